@@ -1,0 +1,30 @@
+"""The three hooks. A plugin is any module or object that implements one, marked with `@mortframe.hookimpl`."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from mortframe.model.baseline import Baseline
+from mortframe.model.indicator import Indicator
+from mortframe.model.source import Source
+
+hookspec = pluggy.HookspecMarker("mortframe")
+hookimpl = pluggy.HookimplMarker("mortframe")
+
+
+@hookspec
+def register_sources() -> Iterable[Source]:
+    """Return the readers of files that this plugin adds. Each name must be new among the sources."""
+    raise NotImplementedError
+
+
+@hookspec
+def register_baselines() -> Iterable[Baseline]:
+    """Return the counterfactuals that this plugin adds. Each name must be new among the baselines."""
+    raise NotImplementedError
+
+
+@hookspec
+def register_indicators() -> Iterable[Indicator]:
+    """Return the indicators that this plugin adds. Each name must be new among the indicators and SQL tables."""
+    raise NotImplementedError

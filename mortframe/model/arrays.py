@@ -1,0 +1,23 @@
+"""Array types. NaN always means "not known"."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Floats:
+    """The quotient, with `empty` where the denominator is zero. What is not known stays so."""
+    top, bottom = np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        quotient: Floats = np.asarray(top / bottom)
+    zero = bottom == 0
+    return np.where(zero & ~np.isnan(top), empty, quotient) if zero.any() else quotient
+
+
+def known(values: Floats) -> Bools:
+    """Whether a schedule is known at every age: (age, ...) to (...)."""
+    return np.asarray(np.isfinite(values.sum(axis=0)))

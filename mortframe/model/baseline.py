@@ -1,0 +1,100 @@
+"""The contract of a baseline plugin."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+from mortframe.model.ages import Ages
+from mortframe.model.arrays import Bools, Floats, Ints
+from mortframe.model.life_table import LifeTable
+from mortframe.model.option import Option
+from mortframe.model.periods import Periods
+
+
+class Evidence(Protocol):
+    """What is stored about a batch of places, for any periods that a baseline asks about.
+
+    Arrays have the shape (age, sex, place, period), with the sexes female, male and total. NaN is "not known".
+    """
+
+    @property
+    def ages(self) -> Ages:
+        """The grid of every array."""
+
+    @property
+    def places(self) -> Sequence[str]:
+        """The codes of the places."""
+
+    @property
+    def cause(self) -> str:
+        """The shock: `excess`, `all`, or a cause."""
+
+    @property
+    def reference(self) -> Periods | None:
+        """The spans given as `--reference`."""
+
+    @property
+    def unit(self) -> str:
+        """The unit in which deaths are stored: day, week, month, quarter or year."""
+
+    def units(self, spans: Periods) -> Periods:
+        """The periods of that unit whose midpoints lie in the spans."""
+
+    def deaths(self, periods: Periods) -> Floats:
+        """Deaths from all causes."""
+
+    def cause_deaths(self, periods: Periods) -> Floats:
+        """Deaths from `cause`."""
+
+    def exposure(self, periods: Periods) -> Floats:
+        """Person-years. Where the place has no population, the period's length, so that rates are counts a year."""
+
+    def table(self, periods: Periods) -> LifeTable:
+        """The table published for each period, or else one rebuilt from its counts."""
+
+    def table_of(self, deaths: Floats, exposure: Floats) -> LifeTable:
+        """The table that these counts give."""
+
+    def projection(self, periods: Periods) -> tuple[Floats, LifeTable]:
+        """The deaths that the stored tables imply, and those tables, interpolated in time."""
+
+    def note(self, message: str, where: Bools | None = None, periods: Periods | None = None) -> None:
+        """Record a sentence, for all places or where a mask (..., place, period) is true."""
+
+
+Draw = Callable[[int, Ints, np.random.Generator, int], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """What a baseline expects, with the shapes of `Evidence`."""
+
+    deaths: Floats
+    table: Callable[[], LifeTable] | None = None
+    """Gives the table without the shock. Default: the one that `deaths` and the exposure give."""
+    draw: Draw | None = None
+    """draw(place, periods, rng, n), with indices, gives n draws of the expected deaths: (age, sex, period, n).
+
+    They carry the baseline's own uncertainty. The core adds the chance in the observed counts, so leave that out.
+    """
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A function from `Evidence`, `Periods` and its options as keywords, to an `Expectation`."""
+
+    name: str
+    help: str
+    expect: Callable[..., Expectation]
+    options: Sequence[Option] = ()
+    _: KW_ONLY
+    shocks: Collection[Literal["excess", "observed", "reported"]] = ("excess",)
+    """What it can be compared with: all observed deaths, a cause among them, or a cause reported on top of it."""
+    reference: Literal["none", "optional", "required"] = "none"
+    """Whether it learns from `--reference`."""
+    projects: bool = False
+    """Whether it reads `Evidence.projection`, so that life tables of any period can serve."""
+    covers: str = "chance in the observed counts only; the baseline is taken as exact"
+    """What its intervals cover, and what they leave out."""

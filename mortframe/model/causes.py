@@ -1,0 +1,71 @@
+"""Causes of death: lower-case names, and upper-case ICD-10 codes and ranges."""
+
+import re
+from collections.abc import Iterable
+
+from mortframe.model.errors import MortframeError
+
+ALL = "all"
+EXCESS = "excess"
+EACH = "each"
+
+_CODE = r"([A-Z]\d\d)(?:\.?(\d{1,2})|\.?X|\.-)?"
+_ICD = re.compile(rf"{_CODE}(?:\s*[-–]\s*{_CODE})?")
+_SPELLINGS = {"covid19": "covid-19", "covid 19": "covid-19", "covid": "covid-19", "all causes": ALL, "all cause": ALL}
+
+Span = tuple[str, str]
+
+
+def cause_name(text: str) -> str:
+    """The stored spelling: `u071` is `U07.1`, `i00 - i99` is `I00-I99`, `COVID_19` is `covid-19`."""
+    if found := _ICD.fullmatch(text.strip().upper()):
+        first, first_detail, last, last_detail = found.groups()
+        codes = [f"{code}.{detail}" if detail else code for code, detail in ((first, first_detail), (last, last_detail))]
+        return "-".join(dict.fromkeys(filter(None, codes)))
+    name = " ".join(text.lower().replace("_", " ").split())
+    return _SPELLINGS.get(name, name)
+
+
+def _span(cause: str) -> Span | None:
+    """The first and the last five-character code that a code or range holds."""
+    found = _ICD.fullmatch(cause)
+    if not found:
+        return None
+    first, first_detail, last, last_detail = found.groups(default="")
+    return (first + first_detail).ljust(5, "0"), (last + last_detail if last else first + first_detail).ljust(5, "9")
+
+
+def stored_parts(cause: str, stored: Iterable[str]) -> list[str]:
+    """The stored causes that lie in `cause`."""
+    wanted = _span(cause)
+    if wanted is None:
+        return [cause] if cause in set(stored) else []
+    spans = {name: span for name in stored if (span := _span(name))}
+    return sorted(name for name, (first, last) in spans.items() if wanted[0] <= first and last <= wanted[1])
+
+
+def cut_by(cause: str, stored: Iterable[str]) -> list[str]:
+    """The stored causes that lie partly in `cause` and partly outside, without holding all of it."""
+    wanted = _span(cause)
+    spans = {name: span for name in stored if wanted and (span := _span(name))}
+    return sorted(
+        name
+        for name, (first, last) in spans.items()
+        if wanted and (first < wanted[0] <= last < wanted[1] or wanted[0] < first <= wanted[1] < last)
+    )
+
+
+def outermost(causes: Iterable[str]) -> list[str]:
+    """Those that no other holds, so that their deaths can be added."""
+    spans = {name: _span(name) for name in causes}
+    kept = sorted(name for name, span in spans.items() if span is None)
+    coded = sorted(((span, name) for name, span in spans.items() if span), key=lambda each: each[0][1], reverse=True)
+    reach = ""
+    for (first, last), name in sorted(coded, key=lambda each: each[0][0]):
+        if last <= reach:
+            continue
+        if first <= reach:
+            raise MortframeError(f"The stored causes {kept[-1]} and {name} overlap, so their deaths cannot be added.")
+        kept.append(name)
+        reach = last
+    return kept

@@ -1,0 +1,62 @@
+"""The contract of an indicator plugin."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from mortframe.model.arrays import Floats, ratio
+from mortframe.model.option import Option
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A named result. Shape (column,) goes to `results`, and (age, column) to `results_by_age`.
+
+    The core adds the numerators and the denominators of the two sexes before it divides, so the value for both is a
+    ratio of sums. A ratio is absent unless its denominator is positive.
+    """
+
+    name: str
+    unit: str
+    numerator: Floats
+    denominator: Floats | None = None
+    _: KW_ONLY
+    meaning: str = ""
+    """What the number is, as a phrase. It becomes the SQL comment and the report's wording."""
+    formula: Callable[[Floats, Floats], Floats] | None = None
+    """Takes the place of the division."""
+    pooled: bool = False
+    """For what cannot be added, such as life expectancy: the value for both sexes comes from their pooled column."""
+    axis: str | None = None
+    """Makes it a matrix (age, step, column) in a view `<indicator>_<view>`. The steps 0, 1, ... are in this column."""
+    view: str | None = None
+
+    def value(self) -> Floats:
+        """The numerator, or what the formula or the division makes of the two."""
+        if self.denominator is None:
+            return self.numerator
+        if self.formula:
+            return self.formula(self.numerator, self.denominator)
+        return ratio(self.numerator, np.maximum(self.denominator, 0))
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """A function from a `Comparison`, and its options as keywords, to measures.
+
+    The first measure is the headline: a place, sex and period for which it is not known gets no rows.
+    """
+
+    name: str
+    help: str
+    compute: Callable[..., Iterable[Measure]]
+    options: Sequence[Option] = ()
+    _: KW_ONLY
+    needs_ages: bool = True
+    population: Literal["mean", "january"] = "mean"
+    """With `january`, the population on 1 January takes the place of exposure in the baseline's rates."""
+    citation: str = ""
+    charts: Callable[[Any], Iterable[Any]] | None = None
+    """Takes the stored `Result` and returns Altair charts to show in place of the default ones."""

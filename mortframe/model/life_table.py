@@ -1,0 +1,70 @@
+"""The columns of one life table, or of many."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mortframe.model.ages import Ages
+from mortframe.model.arrays import Floats
+
+
+def running_product(factors: Floats, first: float) -> Floats:
+    """first, first f0, first f0 f1, ... down the ages. Row by row is several times quicker than `np.cumprod`."""
+    out = np.empty(factors.shape)
+    out[0] = first
+    for age in range(len(out) - 1):
+        np.multiply(out[age : age + 1], factors[age : age + 1], out=out[age + 1 : age + 2])
+    return out
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """Every column has the shape (age, ...). In the open group q = 1 and a = e."""
+
+    ages: Ages
+    mx: Floats
+    qx: Floats
+    ax: Floats
+    ex: Floats
+    radix: float = 1.0
+
+    @cached_property
+    def lx(self) -> Floats:
+        """Survivors to each group's first age."""
+        return running_product(1 - self.qx, self.radix)
+
+    @cached_property
+    def dx(self) -> Floats:
+        """Deaths in each group."""
+        return self.lx * self.qx
+
+    @cached_property
+    def Lx(self) -> Floats:
+        """Years lived in each group."""
+        lived = self.ax * self.dx
+        lived[:-1] += self.ages.width(self.qx.ndim)[:-1] * self.lx[1:]
+        return lived
+
+    @cached_property
+    def Tx(self) -> Floats:
+        """Years lived from each group's first age."""
+        return self.lx * self.ex
+
+    def apply(self, change: Callable[..., Floats], *others: "LifeTable") -> "LifeTable":
+        """Select, reshape or combine tables of one grid, by the same function on each of m, q, a and e."""
+        columns = (change(*(getattr(table, name) for table in (self, *others))) for name in ("mx", "qx", "ax", "ex"))
+        mx, qx, ax, ex = columns
+        return LifeTable(self.ages, mx, qx, ax, ex, self.radix)
+
+    def otherwise(self, other: "LifeTable") -> "LifeTable":
+        """These tables, with those of `other` where these are not known."""
+        have = np.isfinite(self.ex[0])
+        return self if have.all() else self.apply(lambda mine, theirs: np.where(have, mine, theirs), other)
+
+    @classmethod
+    def unknown(cls, ages: Ages, shape: tuple[int, ...]) -> "LifeTable":
+        """Tables of which nothing is known."""
+        blank = np.broadcast_to(np.nan, (len(ages), *shape))
+        return cls(ages, blank, blank, blank, blank)

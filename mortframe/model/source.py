@@ -1,0 +1,27 @@
+"""The contract of a source plugin."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from mortframe.model.files import File
+from mortframe.model.load_options import LoadOptions
+from mortframe.model.notes import Notes
+from mortframe.model.rows import Rows
+
+
+@dataclass(frozen=True)
+class Source:
+    """A reader of one publisher's files."""
+
+    name: str
+    help: str
+    recognise: Callable[[File], bool]
+    """Whether a file is this publisher's, judged by its start."""
+    read: Callable[[Sequence[File], LoadOptions, Notes], Iterable[Rows]]
+    """Reads all of a load's files that are this source's. Where its Rows overlap on equal grids, the later stay."""
+    credit: str = ""
+    """Who made the data, and on what terms."""
+    accepts: Collection[str] = ()
+    """The `LoadOptions` that `read` honours. Any other is refused. The core applies `through` for every source."""
+    fallback: bool = False
+    """Takes the files that no other source recognises: all that the user named, and those that it recognises."""

@@ -1,0 +1,1 @@
+"""The data behind `mortframe demo`. CREDITS.md says whose it is."""

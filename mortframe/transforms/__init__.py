@@ -1,0 +1,1 @@
+"""Polars work: loaded rows made consistent, and stored rows turned into aligned arrays."""

@@ -1,0 +1,1 @@
+"""The built-in baselines, each registered through the `mortframe` entry-point group."""

@@ -1,0 +1,1 @@
+"""The schema, views and worked queries of the warehouse."""
