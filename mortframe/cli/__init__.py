@@ -1,1 +1,56 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mortframe.cli import load, sql
+from mortframe.cli.context import Settings
+from mortframe.model.errors import MortframeError, UsageError, suggestion
+
+
+class _Commands(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.commands and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"There is no command '{args[0]}'. {suggestion(args[0], self.commands)}")
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as problem:
+            if ctx.params["debug"]:
+                raise
+            expected = isinstance(problem, MortframeError | OSError)
+            fault = f"{type(problem).__name__}: {problem}\nThis is a fault in mortframe; --debug shows where."
+            error = click.ClickException(str(problem) if expected else fault)
+            error.exit_code = 2 if isinstance(problem, UsageError) else 1
+            raise error from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.option("--db", type=Path, metavar="PATH", help="The warehouse. Default: $MORTFRAME_DB, or ./mortframe.duckdb.")
+@click.option("--plugin", multiple=True, metavar="FILE", help="A Python file to use as a plugin. Repeatable.")
+@click.option("--without", multiple=True, metavar="NAME", help="A plugin to switch off. Repeatable.")
+@click.option("--debug", is_flag=True, help="Show a traceback with an error.")
+@click.version_option(package_name="mortframe")
+@click.pass_context
+def main(ctx: click.Context, db: Path | None, plugin: tuple[str, ...], without: tuple[str, ...], debug: bool) -> None:
+    """How much life did a mortality shock or a cause of death take?
+
+    \b
+    Example:
+      mortframe demo
+      mortframe load hmd/BEL
+      mortframe compute pll mul --period 2020
+    """
+    ctx.obj = Settings(db, plugin, without)
+
+
+for _module in (load, sql):
+    main.add_command(_module.command)

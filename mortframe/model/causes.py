@@ -20,7 +20,9 @@ def cause_name(text: str) -> str:
     """The stored spelling: `u071` is `U07.1`, `i00 - i99` is `I00-I99`, `COVID_19` is `covid-19`."""
     if found := _ICD.fullmatch(text.strip().upper()):
         first, first_detail, last, last_detail = found.groups()
-        codes = [f"{code}.{detail}" if detail else code for code, detail in ((first, first_detail), (last, last_detail))]
+        codes = [
+            f"{code}.{detail}" if detail else code for code, detail in ((first, first_detail), (last, last_detail))
+        ]
         return "-".join(dict.fromkeys(filter(None, codes)))
     name = " ".join(text.lower().replace("_", " ").split())
     return _SPELLINGS.get(name, name)

@@ -204,7 +204,7 @@ class Periods:
     def years_earlier(self, years: int | Ints = 1) -> "Periods":
         """The same time of year. A week keeps its number, and week 53 becomes 52 in a year without one."""
         start, end = _months_later(self.start, -12 * years), _months_later(self.end, -12 * years)
-        start = np.minimum(start, end - DAY)  # 28 February stands in for a leap day
+        end = np.where(self.days == 1, start + DAY, end)  # 28 February stands in for a leap day
 
         weekly = (self.days % 7 == 0) & ~(first_of_month(self.start) & first_of_month(self.end))
         first = Periods(self.start, self.start + 7 * DAY)

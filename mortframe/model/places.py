@@ -166,7 +166,9 @@ def describe_place(code: str, name: str | None = None) -> Place:
     if _country_codes().get(code) == code:
         own = _spellings()["names"].get(code)
         record = pycountry.countries.get(alpha_3=code)
-        return Place(code, own or getattr(record, "common_name", None) or getattr(record, "name", code), None, "country")
+        return Place(
+            code, own or getattr(record, "common_name", None) or getattr(record, "name", code), None, "country"
+        )
     if _subdivision_code(code) == code and (part := pycountry.subdivisions.get(code=code)):
         parent = part.parent_code or _country_codes()[part.country_code]
         return Place(code, part.name.split(" [")[0], parent, "subdivision")

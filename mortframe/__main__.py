@@ -1,0 +1,5 @@
+"""`python -m mortframe`."""
+
+from mortframe.cli import main
+
+main(prog_name="mortframe")

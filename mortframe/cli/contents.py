@@ -1,0 +1,59 @@
+"""Stored data in words, for `load` and `status`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+import numpy as np
+import polars as pl
+
+from mortframe.cli.printing import paragraph
+from mortframe.model.ages import age_label
+from mortframe.model.errors import listing
+from mortframe.model.periods import Periods
+
+_UNITS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (90, 92), "year": (365, 366)}
+
+
+def _periods(row: dict[str, Any]) -> str:
+    periods = Periods.of((span["start"], span["end"]) for span in row["periods"])
+    if row["table"] == "population":
+        return (
+            f"{periods.start[0]}"
+            if len(periods) == 1
+            else f"{len(periods):,} dates, {periods.start[0]} to {periods.start[-1]}"
+        )
+    counts = {unit: int(np.sum((periods.days >= low) & (periods.days <= high))) for unit, (low, high) in _UNITS.items()}
+    counts["other span"] = len(periods) - sum(counts.values())
+    units = ", ".join(f"{count:,} {unit}{'s' * (count > 1)}" for unit, count in counts.items() if count)
+    return f"{periods.summary()} ({units})"
+
+
+def _ages(row: dict[str, Any]) -> str:
+    labels = [age_label(group["start"], group["end"]) for group in row["ages"]]
+    if labels == ["0+"]:
+        return "all together"
+    return ", ".join(labels if len(labels) <= 12 else [*labels[:4], "...", *labels[-3:]])
+
+
+def _lines(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "places", listing(row["places"])
+    yield "periods", _periods(row)
+    yield "ages", _ages(row)
+    yield "sexes", ", ".join(row["sexes"])
+    if row["table"] == "deaths":
+        totals = (
+            f"{each['total'] or 0:,.0f} ({'all causes' if each['cause'] == 'all' else each['cause']})"
+            for each in row["causes"]
+        )
+        yield "deaths", listing(totals, 8) + (", summed over the places" if len(row["places"]) > 1 else "")
+
+
+def print_contents(contents: pl.DataFrame) -> None:
+    """A few lines for each dataset and table."""
+    for row in contents.iter_rows(named=True):
+        missing = f", {row['missing']:,} of them missing" if row["missing"] else ""
+        paragraph(f"{row['dataset']}: {row['table'].replace('_', ' ')}, {row['rows']:,} rows{missing}")
+        for label, text in _lines(row):
+            paragraph(f"  {label:<8} {text}", " " * 11)
+        click.echo()

@@ -1,0 +1,48 @@
+"""What every command shares: the global options, and the warehouse that they name."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import click
+
+if TYPE_CHECKING:
+    from mortframe.workflows.api import Warehouse
+
+format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="A table for reading (the default), or unrounded rows for programs.",
+)
+
+
+class Settings(NamedTuple):
+    """The options before the command."""
+
+    db: Path | None
+    plugins: tuple[str, ...]
+    without: tuple[str, ...]
+
+    @contextmanager
+    def warehouse(self) -> Iterator["Warehouse"]:
+        """The warehouse, showing the progress of its work while standard error is a terminal."""
+        from mortframe.workflows.api import connect
+
+        if not sys.stderr.isatty():
+            yield connect(self.db, plugins=self.plugins, without=self.without)
+            return
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            line = bar.add_task("Working", total=None)
+
+            def show(task: str, done: float, total: float | None) -> None:
+                bar.update(line, description=escape(task), completed=done, total=total)
+
+            yield connect(self.db, plugins=self.plugins, without=self.without, progress=show)

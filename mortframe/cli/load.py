@@ -1,0 +1,47 @@
+"""`mortframe load`."""
+
+from typing import Any
+
+import click
+
+from mortframe.cli.context import Settings
+
+
+@click.command("load")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--source", metavar="NAME", help="The reader. Default: recognised from the content.")
+@click.option("--as", "name", metavar="NAME", help="The dataset. Default: the source's name, or the file's stem.")
+@click.option("--dry-run", is_flag=True, help="Show what was understood, and write nothing.")
+@click.option("--table", metavar="TABLE", help="What the numbers are: deaths, population, exposures or life_tables.")
+@click.option("--map", multiple=True, metavar="FIELD=COLUMN", help="The column that holds a field.")
+@click.option("--set", multiple=True, metavar="FIELD=VALUE", help="A field that is the same for the whole file.")
+@click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows.")
+@click.option("--sum", multiple=True, metavar="COLUMN", help="Add up over this column.")
+@click.option("--recode", multiple=True, metavar="FIELD:FROM=TO,...", help="Translate codes.")
+@click.option("--through", metavar="DATE", help="The data end on this day, so the last period is partial.")
+@click.option("--population-date", metavar="MM-DD", help="The day that a year's population refers to.")
+@click.option("--within", metavar="COUNTRY", help="Place names and codes are subdivisions of this country.")
+@click.option("--sheet", multiple=True, metavar="NAME", help="The sheet of a workbook. Repeatable.")
+@click.option("--cumulative", is_flag=True, help="The counts are running totals.")
+@click.option("--blank-is-zero", is_flag=True, help="Empty cells mean none.")
+@click.option("--records", is_flag=True, help="One row per death. Only counts are stored.")
+@click.pass_obj
+def command(settings: Settings, paths: tuple[str, ...], dry_run: bool, **options: Any) -> None:
+    """Read files, folders or archives into a dataset.
+
+    A load is all or nothing, and loading the same files twice changes nothing.
+
+    \b
+    Example:
+      mortframe load hmd/BEL hmd/DNK
+      mortframe load deaths.xlsx --set place=ECU --set year=2020 --dry-run
+    """
+    from mortframe.cli.contents import print_contents
+    from mortframe.cli.printing import paragraph, print_notes
+
+    with settings.warehouse() as warehouse:
+        loaded = warehouse.load(*paths, dry_run=dry_run, **options)
+    print_contents(loaded.contents)
+    for file, columns in loaded.ignored.items():
+        paragraph(f"Ignored columns of {file}: {', '.join(columns)}", "  ")
+    print_notes([*loaded.notes, *["This was a dry run: nothing was written."] * dry_run])

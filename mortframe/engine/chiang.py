@@ -1,0 +1,35 @@
+"""Chiang's proportional hazards: a table with a cause taken out, or with a shock put in."""
+
+import numpy as np
+
+from mortframe.engine.identities import expectancies
+from mortframe.engine.rules import constant_hazard
+from mortframe.model.arrays import Floats, ratio
+from mortframe.model.life_table import LifeTable
+
+
+def scaled_q_and_a(table: LifeTable, factor: Floats) -> tuple[Floats, Floats]:
+    """p' = p^R and a' = n + R (q/q') (a - n); in the open group a' = a/R. Where R is 0, a stays."""
+    n = table.ages.width(factor.ndim)[:-1]
+    q, a, r = table.qx[:-1], table.ax[:-1], factor[:-1]
+    hazard = -r * np.log1p(-np.minimum(q, 1 - 1e-12))
+    qx, ax = np.ones(factor.shape), np.empty(factor.shape)
+    qx[:-1] = -np.expm1(-hazard)
+    closed = n + ratio(r * q, qx[:-1], empty=1) * (a - n)
+    impossible = (closed < 0) | (closed > n)
+    ax[:-1] = np.where(impossible, constant_hazard(hazard / n, n), closed) if impossible.any() else closed
+    ax[-1] = table.ax[-1] * ratio(1, factor[-1], empty=1)
+    return qx, ax
+
+
+def scale(table: LifeTable, factor: Floats) -> LifeTable:
+    """The table with each group's hazard times R = `factor` (age, ...), which must not be negative.
+
+    R = D0/D deletes a cause and R = D/D0 adds a shock (Chiang 1968). An open group with R = 0 would never die out,
+    so it keeps its rate. Life expectancy moves from the table's own, so that R = 1 changes no published figure.
+    """
+    qx, ax = scaled_q_and_a(table, factor)
+    change = expectancies(table.ages, qx, ax) - expectancies(table.ages, table.qx, table.ax)
+    mx = table.mx * factor
+    mx[-1] = 1 / ax[-1]
+    return LifeTable(table.ages, mx, qx, ax, table.ex + change, table.radix)

@@ -1,0 +1,40 @@
+"""Running totals to the deaths of each period."""
+
+from datetime import date
+
+import polars as pl
+
+from mortframe.model.notes import Notes
+from mortframe.transforms.cells import AGE, note_rows
+
+_SERIES = ["place", "sex", "cause", *AGE]
+
+
+def increments(frame: pl.DataFrame, stored: pl.DataFrame, since: date | None, notes: Notes) -> pl.DataFrame:
+    """Differences, each spanning the days since the total before it.
+
+    `stored` are the dataset's earlier running totals, so that a later file goes on from them; one of those that
+    follows a new total is worked out again. A series that starts late opens with a balance from the first date.
+    """
+    new = frame.filter(pl.col("cumulative_deaths").is_not_null()).with_columns(new=True)
+    first = pl.concat([new["period_start"], stored["period_start"], pl.Series([since], dtype=pl.Date)]).min()
+    old = stored.join(new, on=_SERIES, how="semi", nulls_equal=True).with_columns(new=False, file=pl.lit(0, pl.Int32))
+    both = pl.concat([old, new], how="diagonal").unique([*_SERIES, "period_end"], keep="last")
+    both = both.sort(*_SERIES, "period_end")
+    opens = pl.any_horizontal(pl.col(_SERIES).ne_missing(pl.col(_SERIES).shift()))
+    total = pl.col("cumulative_deaths")
+    both = both.with_columns(
+        value=pl.when(opens).then(total).otherwise(total.diff()),
+        period_start=pl.when(opens).then(pl.lit(first, pl.Date)).otherwise(pl.col("period_end").shift()),
+        opens=opens,
+        late=opens & (pl.col("period_start") > first),
+    ).filter(pl.col("new") | (pl.col("new").shift() & ~pl.col("opens")))
+
+    opening = both.filter("opens", pl.col("value") > 0)
+    for message, rows in (
+        ("A running total falls. The negative count is kept, so that sums match the publisher's", both.filter(pl.col("value") < 0)),
+        ("A series starts late, so its first total is a balance that only a period holding all its span can use", opening.filter("late")),
+        ("The first running total is taken as the deaths of its own period, though it may hold earlier ones", opening.filter(~pl.col("late"))),
+    ):  # fmt: skip
+        note_rows(notes, message, rows, "value")
+    return both.drop("new", "opens", "late")

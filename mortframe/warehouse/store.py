@@ -1,0 +1,65 @@
+"""An open connection, speaking polars."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import duckdb
+import polars as pl
+
+
+def name_sql(name: str) -> str:
+    """A name, quoted for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def text_sql(text: str) -> str:
+    """A string literal, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+class _ArrowStream:
+    """Hides that a frame is polars', for which DuckDB would ask for pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame.with_columns(pl.col(pl.Null).cast(pl.String))
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
+
+
+class Store:
+    """Statements take named parameters (`$name`). One that is a frame is read as a table of that name."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        self.now = datetime.now(UTC).replace(tzinfo=None)
+
+    @contextmanager
+    def _bound(self, parameters: Mapping[str, object]) -> Iterator[dict[str, object]]:
+        frames = {name: value for name, value in parameters.items() if isinstance(value, pl.DataFrame)}
+        for name, frame in frames.items():
+            self.connection.register(name, _ArrowStream(frame))
+        yield {name: value for name, value in parameters.items() if name not in frames}
+        for name in frames:
+            self.connection.unregister(name)
+
+    def run(self, sql: str, /, **parameters: object) -> None:
+        """Run statements."""
+        with self._bound(parameters) as values:
+            self.connection.execute(sql, values or None)
+
+    def frame(self, sql: str, /, **parameters: object) -> pl.DataFrame:
+        """The rows of a query."""
+        with self._bound(parameters) as values:
+            return pl.DataFrame(self.connection.sql(sql, params=values or None))
+
+    def texts(self, sql: str, /, **parameters: object) -> list[str]:
+        """The first column of a query."""
+        return self.frame(sql, **parameters).to_series().to_list()
+
+    def insert(self, table: str, rows: pl.DataFrame | Sequence[Mapping[str, object]]) -> None:
+        """Add rows, by the names of their columns."""
+        if len(rows):
+            frame = rows if isinstance(rows, pl.DataFrame) else pl.DataFrame(rows, infer_schema_length=None)
+            self.run(f"insert into {table} by name select * from new_rows", new_rows=frame)

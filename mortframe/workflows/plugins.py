@@ -1,0 +1,156 @@
+"""Finding plugins, and keeping a broken one from breaking the rest."""
+
+import hashlib
+import importlib.machinery
+import importlib.util
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import metadata
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import pluggy
+
+from mortframe import hookspecs
+from mortframe.model.baseline import Baseline
+from mortframe.model.errors import MortframeError, UsageError, suggestion
+from mortframe.model.indicator import Indicator
+from mortframe.model.source import Source
+
+Item = TypeVar("Item", Source, Baseline, Indicator)
+_NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
+
+
+@dataclass(frozen=True)
+class Registered(Generic[Item]):
+    """A source, baseline or indicator, and the plugin that it came from."""
+
+    item: Item
+    plugin: str
+    version: str
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turn a fault in the plugin's code into an error that names it."""
+        try:
+            yield
+        except (MortframeError, MemoryError, OSError):
+            raise
+        except Exception as problem:
+            kind = type(self.item).__name__.lower()
+            raise MortframeError(
+                f"The {kind} '{self.item.name}' of the plugin '{self.plugin}' failed: {type(problem).__name__}: {problem}"
+            ) from problem
+
+
+def _import_file(path: Path) -> object:
+    name = f"mortframe_plugin_{hashlib.sha256(str(path.resolve()).encode()).hexdigest()[:12]}"
+    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+    module.__file__ = str(path)
+    sys.modules[name] = module
+    exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+    return module
+
+
+class Plugins:
+    """One warehouse's plugins: the installed ones, built-ins first, and then any that are given."""
+
+    def __init__(self, extra: Iterable[object] = (), without: Collection[str] = ()) -> None:
+        self.without = set(without)
+        self.problems: list[str] = []
+        """Why each plugin, or part of one, was set aside."""
+        self.switched_off: set[str] = set()
+        self._extra = list(extra)
+        self._items: dict[type, dict[str, Registered[Source] | Registered[Baseline] | Registered[Indicator]]] = {
+            kind: {} for kind in (Source, Baseline, Indicator)
+        }
+
+    @cached_property
+    def _manager(self) -> pluggy.PluginManager:
+        manager = self.__dict__["_manager"] = pluggy.PluginManager("mortframe")
+        manager.add_hookspecs(hookspecs)
+        points = [(point, point.dist) for point in metadata.entry_points(group="mortframe") if point.dist]
+        versions = {dist: (dist.name, dist.version) for dist in {dist for _, dist in points}}
+        for point, dist in sorted(points, key=lambda pair: (versions[pair[1]][0] != "mortframe", pair[0].name)):
+            self._add(point.name, versions[dist][1], point.load)
+        for plugin in self._extra:
+            self._add_given(plugin)
+        return manager
+
+    def _add_given(self, plugin: object) -> None:
+        if isinstance(plugin, str | Path):
+            path = Path(plugin)
+            if not path.is_file():
+                raise UsageError(f"The plugin file {path} does not exist.")
+            self._add(path.stem, hashlib.sha256(path.read_bytes()).hexdigest()[:12], lambda: _import_file(path))
+        else:
+            name = getattr(plugin, "__name__", None) or getattr(plugin, "name", None) or type(plugin).__name__
+            self._add(name, str(getattr(plugin, "__version__", "unversioned")), lambda: plugin)
+
+    def _offered(self, name: str, plugin: object) -> Iterator[tuple[type, object]]:
+        if isinstance(plugin, Source | Baseline | Indicator):
+            yield type(plugin), plugin
+            return
+        self._manager.register(plugin, f"{name}-{id(plugin)}")
+        self._manager.check_pending()
+        for kind in self._items:
+            for hook in getattr(self._manager.hook, f"register_{kind.__name__.lower()}s").get_hookimpls():
+                if hook.plugin is plugin:
+                    yield from ((kind, item) for item in hook.function())
+
+    def _add(self, name: str, version: str, load: Callable[[], object]) -> None:
+        if name in self.without:
+            self.switched_off.add(name)
+            return
+        plugin = None
+        try:
+            offered = list(self._offered(name, plugin := load()))
+        except (Exception, SystemExit) as problem:
+            self.problems.append(f"The plugin '{name}' failed to load: {type(problem).__name__}: {problem}")
+            if plugin is not None and self._manager.is_registered(plugin):
+                self._manager.unregister(plugin)
+            return
+        if not offered:
+            self.problems.append(f"The plugin '{name}' registers nothing. Is its hook marked with @mortframe.hookimpl?")
+        for kind, item in offered:
+            word = kind.__name__.lower()
+            if not isinstance(item, Source | Baseline | Indicator) or not isinstance(item, kind):
+                self.problems.append(f"The plugin '{name}' gave a {type(item).__name__} in place of a {kind.__name__}.")
+            elif item.name in self.without:
+                self.switched_off.add(item.name)
+            elif not _NAME.fullmatch(str(item.name)):
+                self.problems.append(f"The plugin '{name}' names a {word} '{item.name}'. Use a-z, 0-9 and hyphens.")
+            elif (taken := self._items[kind].get(item.name)) and not (
+                taken.plugin == name and taken.version == "unversioned"
+            ):
+                self.problems.append(
+                    f"The plugin '{name}' takes the {word} name '{item.name}', which the plugin '{taken.plugin}' has."
+                )
+            else:
+                self._items[kind][item.name] = Registered(item, name, version)  # type: ignore[type-var, assignment]
+
+    def register(self, plugin: object) -> None:
+        """Add a module, object, file, or a bare source, baseline or indicator. A fault in it is raised."""
+        _ = self._manager
+        before = len(self.problems)
+        self._add_given(plugin)
+        if faults := self.problems[before:]:
+            del self.problems[before:]
+            raise MortframeError(" ".join(faults))
+
+    def every(self, kind: type[Item]) -> list[Registered[Item]]:
+        """All of a kind, by name."""
+        _ = self._manager
+        return [entry for _, entry in sorted(self._items[kind].items())]  # type: ignore[misc]
+
+    def get(self, kind: type[Item], name: str) -> Registered[Item]:
+        """The one of that name."""
+        found = {entry.item.name: entry for entry in self.every(kind)}
+        if name not in found:
+            why = "It is switched off." if name in self.switched_off else suggestion(name, found)
+            raise UsageError(" ".join([f"There is no {kind.__name__.lower()} '{name}'.", why, *self.problems]))
+        return found[name]
