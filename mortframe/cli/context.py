@@ -1,7 +1,7 @@
 """What every command shares: the global options, and the warehouse that they name."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,6 +18,24 @@ format_option = click.option(
     default="table",
     help="A table for reading (the default), or unrounded rows for programs.",
 )
+
+
+def data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options that `compute` and `backtest` share."""
+    options = (
+        click.option(
+            "--place", multiple=True, metavar="PLACE", help="A code or name. Repeatable. Default: every place."
+        ),
+        click.option("--deaths", metavar="DATASET", help="The deaths, where several datasets could serve."),
+        click.option("--population", metavar="DATASET", help="The population or exposures, likewise."),
+        click.option("--life-table", metavar="DATASET", help="The life tables, likewise."),
+        click.option("--option", multiple=True, metavar="NAME=VALUE", help="A parameter of an indicator or baseline."),
+        click.option("--draws", metavar="N", help="The number of draws for intervals. Default: 1000."),
+        click.option("--seed", metavar="N", help="The seed of the draws. Default: 0."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 class Settings(NamedTuple):

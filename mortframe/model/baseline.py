@@ -1,6 +1,7 @@
 """The contract of a baseline plugin."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, Protocol
 
@@ -39,8 +40,8 @@ class Evidence(Protocol):
     def unit(self) -> str:
         """The unit in which deaths are stored: day, week, month, quarter or year."""
 
-    def units(self, spans: Periods) -> Periods:
-        """The periods of that unit whose midpoints lie in the spans."""
+    def units(self, spans: Periods, unit: str | None = None) -> Periods:
+        """The periods of that unit, or of another, that lie mostly in the spans."""
 
     def deaths(self, periods: Periods) -> Floats:
         """Deaths from all causes."""
@@ -63,6 +64,9 @@ class Evidence(Protocol):
     def note(self, message: str, where: Bools | None = None, periods: Periods | None = None) -> None:
         """Record a sentence, for all places or where a mask (..., place, period) is true."""
 
+    def quietly(self) -> AbstractContextManager[None]:
+        """A `with` block in which no notes are recorded."""
+
 
 Draw = Callable[[int, Ints, np.random.Generator, int], Floats]
 
@@ -75,9 +79,10 @@ class Expectation:
     table: Callable[[], LifeTable] | None = None
     """Gives the table without the shock. Default: the one that `deaths` and the exposure give."""
     draw: Draw | None = None
-    """draw(place, periods, rng, n), with indices, gives n draws of the expected deaths: (age, sex, period, n).
+    """draw(place, periods, rng, n) gives n factors (age, sex, n) by which the expected deaths may be off.
 
-    They carry the baseline's own uncertainty. The core adds the chance in the observed counts, so leave that out.
+    `place` is an index, and `periods` the indices of those that are added up. The factors have a mean of 1, and
+    carry the baseline's own uncertainty. The core adds the chance in the observed counts, so leave that out.
     """
 
 

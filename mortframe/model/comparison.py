@@ -61,6 +61,8 @@ class Comparison:
     """`excess`, `all`, or the cause."""
     note: Callable[[str, Bools], None]
     """Records a sentence for the columns where a mask is true."""
+    drawn: bool = False
+    """Whether the columns are draws for intervals. Matrices get no intervals, so they may then be left out."""
     causes: Callable[[], Mapping[str, tuple[Floats, Floats]]] = field(default=dict)
     """Observed and expected deaths of each stored cause that no other holds. Empty where there are none."""
 

@@ -29,6 +29,8 @@ class Measure:
     """Takes the place of the division."""
     pooled: bool = False
     """For what cannot be added, such as life expectancy: the value for both sexes comes from their pooled column."""
+    cause: str | None = None
+    """Files the rows under this cause and not the analysis's, for a breakdown by cause."""
     axis: str | None = None
     """Makes it a matrix (age, step, column) in a view `<indicator>_<view>`. The steps 0, 1, ... are in this column."""
     view: str | None = None
@@ -57,6 +59,8 @@ class Indicator:
     needs_ages: bool = True
     population: Literal["mean", "january"] = "mean"
     """With `january`, the population on 1 January takes the place of exposure in the baseline's rates."""
+    matrix_steps: int = 1
+    """How many steps its matrices have, if any, so that batches can be made smaller to match."""
     citation: str = ""
     charts: Callable[[Any], Iterable[Any]] | None = None
     """Takes the stored `Result` and returns Altair charts to show in place of the default ones."""

@@ -22,6 +22,15 @@ class LoadOptions:
     cumulative: bool = False
     blank_is_zero: bool = False
     records: bool = False
+    ignore: Sequence[str] = ()
+    across: str | None = None
+    scale: float | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    dates: str | None = None
+    weeks: str | None = None
+    encoding: str | None = None
+    vocabulary: Sequence[str] = ()
 
     def given(self) -> dict[str, object]:
         """The options that were given, by name."""

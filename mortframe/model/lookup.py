@@ -21,3 +21,6 @@ class Lookup(Protocol):
 
     def place(self, label: str) -> str:
         """The code of the stored place that a code or name means."""
+
+    def parent(self, place: str) -> str | None:
+        """The code of the place that holds this one, if that is known."""

@@ -80,7 +80,7 @@ def settle_periods(rows: Rows, frame: pl.DataFrame, rounding: float, notes: Note
     periods, _ = distinct_periods(frame.filter(~pl.col("unplaced")))
     if len(periods.overlaps(periods)[0]) == len(periods):
         return frame
-    size = pl.when("unplaced").then(0).otherwise(pl.sum_horizontal(_DAYS > days for days in _LONGEST))
+    size = pl.when("unplaced").then(0).otherwise(pl.sum_horizontal(days < _DAYS for days in _LONGEST))
     blocks = blocks_of(frame)
     kept, rests = blocks.clear(), []
     for _, layer in blocks.with_columns(size=size).sort("size").group_by("size", maintain_order=True):

@@ -59,6 +59,10 @@ def _version(path: Path, store: Store) -> int:
     return version
 
 
+def _absent(path: Path) -> MortframeError:
+    return MortframeError(f"There is no warehouse at {path}. Start with `mortframe demo` or `mortframe load FILE`.")
+
+
 def exists(path: Path) -> bool:
     """Whether there is a database at `path`. Anything else that is there is an error."""
     try:
@@ -76,7 +80,7 @@ def exists(path: Path) -> bool:
 def reading(path: Path) -> Iterator[Store]:
     """The warehouse, read-only. One in an older format is migrated first."""
     if not exists(path):
-        raise MortframeError(f"There is no warehouse at {path}. Start with `mortframe demo` or `mortframe load FILE`.")
+        raise _absent(path)
     with _connected(path, read_only=True) as store:
         version = _version(path, store)
         if version == latest_version():
@@ -89,7 +93,7 @@ def reading(path: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Store]:
+def writing(path: Path, create: bool = True) -> Iterator[Store]:
     """One transaction. A new warehouse appears only once its first transaction is complete."""
     if exists(path):
         with _connected(path, read_only=True) as store:
@@ -97,6 +101,8 @@ def writing(path: Path) -> Iterator[Store]:
         with _transaction(path, version) as store:
             yield store
         return
+    if not create:
+        raise _absent(path)
     try:
         folder = tempfile.TemporaryDirectory(dir=path.parent, prefix=f".{path.name}.")
     except OSError as problem:

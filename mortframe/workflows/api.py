@@ -13,10 +13,16 @@ from mortframe.model.files import File
 from mortframe.reading.archives import unpacked
 from mortframe.warehouse import connection
 from mortframe.warehouse.query import query
+from mortframe.workflows.compute import compute
+from mortframe.workflows.demo import Demo, demo
+from mortframe.workflows.drop import drop
 from mortframe.workflows.load import Load, Loaded, load
-from mortframe.workflows.load_arguments import load_options
+from mortframe.workflows.load_arguments import load_options, several
+from mortframe.workflows.method import requests_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
+from mortframe.workflows.result import Result, read_result
+from mortframe.workflows.status import Status, status
 
 
 class Warehouse:
@@ -38,6 +44,7 @@ class Warehouse:
         *paths: str | Path | pl.DataFrame,
         source: str | None = None,
         name: str | None = None,
+        credit: str | None = None,
         dry_run: bool = False,
         **options: Any,
     ) -> Loaded:
@@ -48,11 +55,59 @@ class Warehouse:
         """
         if not paths:
             raise UsageError("Name at least one file to load.")
-        request = Load(source, name, load_options(options))
+        request = Load(source, name, load_options(options), credit)
         with tempfile.TemporaryDirectory() as folder:
             inputs = [_as_file(each, Path(folder, f"{i}.parquet")) for i, each in enumerate(paths)]
             with unpacked(inputs) as files, connection.scratch() if dry_run else connection.writing(self.path) as store:
                 return load(store, self._plugins, files, request, self._progress)
+
+    def compute(self, *indicators: str, name: str | None = None, **options: Any) -> Result:
+        """Run an analysis and store it, in the place of any of the same name.
+
+        `name` is the command's `--as`. The other options have the command's names, with `_` for `-`; `option` takes a
+        dictionary.
+        """
+        if len(several(options.get("baseline"))) > 1:
+            raise UsageError("`compute` takes one baseline. Use `compare` for several.")
+        return self.compare(*indicators, name=name, **options)[0]
+
+    def compare(self, *indicators: str, name: str | None = None, **options: Any) -> list[Result]:
+        """Like `compute`, with a list as `baseline`: one analysis for each, named `<name>-<baseline>`."""
+        requests = requests_of(self._plugins, [each for given in indicators for each in several(given)], name, options)
+        with connection.writing(self.path, create=False) as store:
+            for each, request in requests.items():
+                compute(store, self._plugins, request, each, self._progress)
+            return [read_result(store, self.path, self._plugins, each) for each in requests]
+
+    def demo(self) -> Demo:
+        """Load the bundled sample and run its analyses."""
+        return demo(self.path, self._plugins, self._progress)
+
+    def result(self, name: str) -> Result:
+        """A stored analysis."""
+        with connection.reading(self.path) as store:
+            return read_result(store, self.path, self._plugins, name)
+
+    def status(self) -> Status:
+        """What is stored, and which analyses are stale."""
+        with connection.reading(self.path) as store:
+            return status(store, self._plugins)
+
+    def drop(self, *names: str, kind: str | None = None) -> list[tuple[str, str]]:
+        """Remove datasets or analyses, and return the kind and name of each.
+
+        `kind` is `dataset` or `analysis`, and is needed where one of each has the name.
+        """
+        with connection.writing(self.path, create=False) as store:
+            return drop(store, names, kind)
+
+    def plugins(self) -> pl.DataFrame:
+        """Every source, baseline and indicator, with its options. A plugin that was set aside is of the kind `problem`."""
+        return self._plugins.listing()
+
+    def register(self, plugin: object) -> None:
+        """Add a plugin: a file, a module or object with hooks, or a bare `Source`, `Baseline` or `Indicator`."""
+        self._plugins.register(plugin)
 
     def sql(self, text: str) -> pl.DataFrame:
         """Run a read-only query."""

@@ -24,6 +24,18 @@ from mortframe.workflows.progress import Progress, silent
 
 
 @dataclass(frozen=True)
+class Load:
+    """A request to load: which reader, into which dataset, and what the user said about the files."""
+
+    source: str | None = None
+    name: str | None = None
+    options: LoadOptions = field(default_factory=LoadOptions)
+    credit: str | None = None
+    """Takes the place of the source's credit."""
+    recipe: str | None = None
+
+
+@dataclass(frozen=True)
 class Loaded:
     """What a load understood."""
 
@@ -77,13 +89,13 @@ def _read(source: Registered[Source], files: list[File], options: LoadOptions, n
                 yield rows
 
 
-def _file_rows(source: Registered[Source], rows: Rows, dataset: str, options: LoadOptions) -> list[dict[str, object]]:
+def _file_rows(source: Registered[Source], rows: Rows, dataset: str, request: Load) -> list[dict[str, object]]:
     shared = {
         "dataset": dataset,
         "source": source.item.name,
         "source_version": source.version,
-        "credit": source.item.credit,
-        "options": json.dumps(options.given(), default=str, ensure_ascii=False),
+        "credit": request.credit or source.item.credit,
+        "options": json.dumps(request.options.given(), default=str, ensure_ascii=False),
         "sparse": rows.sparse,
     }
     records = []
@@ -99,31 +111,19 @@ def _file_rows(source: Registered[Source], rows: Rows, dataset: str, options: Lo
     return records
 
 
-def _store(
-    store: Store, source: Registered[Source], rows: Rows, dataset: str, options: LoadOptions, notes: Notes
-) -> None:
+def _store(store: Store, source: Registered[Source], rows: Rows, dataset: str, request: Load, notes: Notes) -> None:
     with source.blamed():
-        frame = normalise(rows, options.through, lambda: datasets.running_totals(store, dataset), notes)
+        frame = normalise(rows, request.options.through, lambda: datasets.running_totals(store, dataset), notes)
     places = frame["place"].unique().to_list()
     frame, beaten = against_stored(rows, frame, datasets.stored_blocks(store, rows.table, dataset, places), notes)
     datasets.delete_blocks(store, rows.table, dataset, beaten)
 
-    files = _file_rows(source, rows, dataset, options)
+    files = _file_rows(source, rows, dataset, request)
     datasets.put_files(store, files)
     file_id = pl.lit(pl.Series([file["file_id"] for file in files])).gather(pl.col("file"))
     frame = frame.with_columns(dataset=pl.lit(dataset), file_id=pl.coalesce("^file_id$", file_id))
     store.insert(rows.table, for_storage(frame, rows.table))
     datasets.put_places(store, (describe_place(place, rows.place_names.get(place)) for place in places))
-
-
-@dataclass(frozen=True)
-class Load:
-    """A request to load: which reader, into which dataset, and what the user said about the files."""
-
-    source: str | None = None
-    name: str | None = None
-    options: LoadOptions = field(default_factory=LoadOptions)
-    recipe: str | None = None
 
 
 def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, progress: Progress = silent) -> Loaded:
@@ -135,7 +135,7 @@ def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, p
         progress(f"Reading {name}", len(seen), len(files))
         for rows in _read(source, claimed, request.options, notes):
             dataset = request.name or rows.dataset or name
-            _store(store, source, rows, dataset, request.options, kept.setdefault(dataset, Notes()))
+            _store(store, source, rows, dataset, request, kept.setdefault(dataset, Notes()))
             filled.add(dataset)
             seen |= {file.name for file in rows.files}
             if rows.ignored:

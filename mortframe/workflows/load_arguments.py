@@ -1,7 +1,9 @@
 """`LoadOptions` from values as the command line, `mortframe.toml` and Python give them."""
 
+import codecs
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import fields
 from datetime import date
 from typing import Any
@@ -9,6 +11,9 @@ from typing import Any
 from mortframe.model.errors import UsageError, suggestion
 from mortframe.model.load_options import LoadOptions
 from mortframe.model.rows import TABLES
+from mortframe.reading.calendars import DATE_SPANS, WEEKS
+from mortframe.reading.fields import FIELDS, KEY_FIELDS
+from mortframe.reading.times import DATE_ORDERS
 
 
 def several(value: Any) -> list[str]:
@@ -78,7 +83,44 @@ def _table(option: str, value: Any) -> str:
     return name
 
 
-_PARSERS = {
+def _one_of(choices: Collection[str]) -> Callable[[str, Any], str]:
+    def chosen(option: str, value: Any) -> str:
+        if str(value).lower() not in choices:
+            raise UsageError(f"--{option} takes one of {' '.join(choices)}, not '{value}'.")
+        return str(value).lower()
+
+    return chosen
+
+
+def _scale(option: str, value: Any) -> float:
+    try:
+        if 0 < float(value) < math.inf:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise UsageError(f"--{option} takes a positive number, such as 1000, not '{value}'.")
+
+
+def _encoding(option: str, value: Any) -> str:
+    try:
+        "".encode(str(value))
+    except (LookupError, ValueError):
+        raise UsageError(f"--{option} takes a name such as utf-8 or cp1250, not '{value}'.") from None
+    return codecs.lookup(str(value)).name
+
+
+def _flag(option: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise UsageError(f"{option} is true or false, not '{value}'.")
+    return value
+
+
+def _check_fields(option: str, names: Iterable[str], known: Collection[str]) -> None:
+    if unknown := [name for name in names if name not in known]:
+        raise UsageError(f"--{option} knows no field '{unknown[0]}'. {suggestion(unknown[0], known)}")
+
+
+_PARSERS: dict[str, Callable[[str, Any], object]] = {
     "table": _table,
     "map": _texts,
     "set": _texts,
@@ -86,6 +128,14 @@ _PARSERS = {
     "recode": _recodes,
     "through": _day,
     "population_date": _day_of_year,
+    "across": _one_of(KEY_FIELDS),
+    "scale": _scale,
+    "decimal": _one_of((".", ",")),
+    "date_order": _one_of(DATE_ORDERS),
+    "dates": _one_of(DATE_SPANS),
+    "weeks": _one_of(WEEKS),
+    "encoding": _encoding,
+    **dict.fromkeys(("cumulative", "blank_is_zero", "records"), _flag),
 }
 
 
@@ -101,5 +151,11 @@ def load_options(given: Mapping[str, Any]) -> LoadOptions:
         if name in _PARSERS:
             parsed[name] = _PARSERS[name](name.replace("_", "-"), value)
         else:
-            parsed[name] = tuple(several(value)) if defaults[name] == () else value
-    return LoadOptions(**parsed)
+            parsed[name] = tuple(several(value)) if defaults[name] == () else str(value)
+    options = LoadOptions(**parsed)
+    _check_fields("set", options.set, KEY_FIELDS)
+    _check_fields("map", options.map, FIELDS)
+    _check_fields("recode", options.recode, FIELDS)
+    if options.records and (options.table not in (None, "deaths") or options.cumulative or options.scale):
+        raise UsageError("--records counts deaths, one to a row. It takes no other --table, --cumulative or --scale.")
+    return options

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import metadata
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pluggy
+import polars as pl
 
 from mortframe import hookspecs
 from mortframe.model.baseline import Baseline
@@ -146,6 +147,36 @@ class Plugins:
         """All of a kind, by name."""
         _ = self._manager
         return [entry for _, entry in sorted(self._items[kind].items())]  # type: ignore[misc]
+
+    def listing(self) -> pl.DataFrame:
+        """A row for each source, baseline and indicator, for each that is switched off, and for each problem."""
+        entries: list[Registered[Any]] = [*self.every(Source), *self.every(Baseline), *self.every(Indicator)]
+        rows: list[dict[str, object]] = [
+            {
+                "kind": type(entry.item).__name__.lower(),
+                "name": entry.item.name,
+                "help": entry.item.help,
+                "plugin": entry.plugin,
+                "version": entry.version,
+                "options": [
+                    {
+                        "name": each.name,
+                        "type": "|".join(each.choices) or each.type.__name__,
+                        "default": None if each.default is None else str(each.default),
+                        "help": each.help,
+                    }
+                    for each in getattr(entry.item, "options", ())
+                ],
+            }
+            for entry in entries
+        ]
+        rows += [{"kind": "switched off", "name": name} for name in sorted(self.switched_off)]
+        unknown = [
+            f"Nothing is named '{name}', so it cannot be switched off."
+            for name in sorted(self.without - self.switched_off)
+        ]
+        rows += [{"kind": "problem", "help": problem} for problem in (*self.problems, *unknown)]
+        return pl.DataFrame(rows, infer_schema_length=None)
 
     def get(self, kind: type[Item], name: str) -> Registered[Item]:
         """The one of that name."""

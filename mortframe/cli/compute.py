@@ -1,0 +1,51 @@
+"""`mortframe compute`."""
+
+from typing import Any
+
+import click
+
+from mortframe.cli.context import Settings, data_options, format_option
+
+
+@click.command("compute")
+@click.argument("indicators", nargs=-1, required=True, metavar="INDICATOR...")
+@click.option(
+    "--period",
+    metavar="PERIODS",
+    multiple=True,
+    help="2020, 2020-Q2, 2020-04, 2020-W15, 2020-04-13; A..B; comma lists. Default: every year.",
+)
+@click.option("--by", metavar="UNIT", help="year, quarter, month, week, day or total. Default: the unit of --period.")
+@click.option("--window", metavar="N", help="Trailing windows of N units, labelled by the last.")
+@click.option(
+    "--cause", metavar="CAUSE", help="The shock: excess (default), all, each, a name, or an ICD-10 code or range."
+)
+@click.option("--baseline", multiple=True, metavar="NAME", help="The counterfactual. Repeat it to compare several.")
+@click.option("--reference", multiple=True, metavar="PERIODS", help="The periods that the baseline learns from.")
+@data_options
+@click.option("--cause-deaths", metavar="DATASET", help="The cause's deaths, if not those of --deaths.")
+@click.option("--pattern", metavar="DATASET[:PLACE]", help="Spread all-age totals over age and sex by its death rates.")
+@click.option("--age-groups", metavar="AGES", help="Compute on wider groups that start at these ages: 0,15,65,85.")
+@click.option("--ungroup", is_flag=True, help="Work on single ages where the deaths come in groups.")
+@click.option("--intervals", is_flag=True, help="95% intervals on every measure.")
+@click.option("--as", "name", metavar="NAME", help="The analysis's name. Default: the indicators', joined by -.")
+@format_option
+@click.pass_obj
+def command(
+    settings: Settings, indicators: tuple[str, ...], baseline: tuple[str, ...], style: str, **options: Any
+) -> None:
+    """Run an analysis, store it and print it.
+
+    `mortframe plugins` lists the indicators and baselines, with their options. The default baseline is cause-deleted
+    with a cause, trend with --reference, and otherwise previous-year.
+
+    \b
+    Example:
+      mortframe compute pll mul --period 2020
+      mortframe compute excess --period 2020-01..2020-12 --reference 2015..2019 --intervals
+    """
+    from mortframe.cli.results import print_results
+
+    with settings.warehouse() as warehouse:
+        results = warehouse.compare(*indicators, baseline=baseline, **options)
+    print_results(results, style)

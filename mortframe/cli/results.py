@@ -1,0 +1,89 @@
+"""Results as tables for reading."""
+
+import shutil
+from collections.abc import Sequence
+
+import click
+import polars as pl
+
+from mortframe.cli.printing import paragraph, print_frame, print_notes, print_table
+from mortframe.model.numbers import decimals_for, rounded
+from mortframe.workflows.result import Result
+
+_MOST_ROWS = 2000
+_KEYS = ["place", "sex", "cause", "period"]
+
+
+def _cells(rows: pl.DataFrame) -> list[str]:
+    """A measure's values, all rounded alike, each with its interval."""
+    sizes = rows["value"].abs().drop_nulls()
+    decimals = decimals_for(float(sizes.quantile(0.75) or 0), rows["unit"].drop_nulls()[0])
+    return [
+        ""
+        if value is None
+        else rounded(value, decimals)
+        + ("" if low is None else f" ({rounded(low, decimals)} to {rounded(high, decimals)})")
+        for value, low, high in rows.select("value", "lower", "upper").iter_rows()
+    ]
+
+
+def _print_columns(rows: pl.DataFrame, across: str, order: Sequence[str]) -> None:
+    """One line for each place, sex and period, and a column for each value of `across`. A wide table is cut in two."""
+    keys = [key for key in _KEYS if key != "cause" or rows["cause"].n_unique() > 1]
+    index = rows.select(keys).unique(maintain_order=True)
+    left_out, index = max(len(index) - _MOST_ROWS, 0), index.head(_MOST_ROWS)
+    fixed = [[key, "", *index[key]] for key in keys]
+    room = shutil.get_terminal_size((120, 0)).columns - sum(max(map(len, column)) + 2 for column in fixed)
+    pages: list[list[list[str]]] = [[]]
+    for name in order:
+        own = index.join(rows.filter(pl.col(across) == name), on=keys, how="left", maintain_order="left")
+        if own["value"].count():
+            column = [name, own["unit"].drop_nulls()[0], *_cells(own)]
+            if pages[-1] and sum(max(map(len, each)) + 2 for each in (*pages[-1], column)) > room:
+                pages.append([])
+            pages[-1].append(column)
+    for page in pages:
+        lines = list(zip(*fixed, *page, strict=True))
+        print_table(lines[:2], lines[2:], [False] * len(fixed) + [True] * len(page))
+        click.echo()
+    if left_out:
+        paragraph(f"{left_out:,} more rows are stored. Use --format csv, or mortframe sql.\n")
+
+
+def _print_indicator(results: Sequence[Result], indicator: str) -> None:
+    first = results[0]
+    measures = first.measures.filter(indicator=indicator, shape="value")["measure"].to_list()
+    rows = pl.concat(
+        each.frame.filter(indicator=indicator).with_columns(baseline=pl.lit(each.baseline)) for each in results
+    )
+    if rows.is_empty():
+        return
+    about = first.indicators[indicator].help if indicator in first.indicators else ""
+    paragraph(f"{indicator}: {about}" + f" ({measures[0]}, by baseline)" * (len(results) > 1))
+    if len(results) > 1:
+        _print_columns(
+            rows.filter(measure=measures[0]).sort("place", "period_end", "sex"),
+            "baseline",
+            [each.baseline for each in results],
+        )
+        return
+    headline = rows.filter(measure=measures[0]).select(_KEYS)
+    _print_columns(rows.join(headline, on=_KEYS, how="semi", maintain_order="left"), "measure", measures)
+    if len(breakdown := rows.join(headline, on=_KEYS, how="anti", maintain_order="left")):
+        _print_columns(breakdown, "measure", measures)
+
+
+def print_results(results: Sequence[Result], style: str = "table") -> None:
+    """One analysis, or the headline measures of several side by side. The heading goes with the notes unless a table."""
+    lines = dict.fromkeys(line for each in results for line in each.heading.splitlines())
+    kinds = list(dict.fromkeys(line.partition(":")[0] for line in lines))
+    paragraph(f"Analysis: {', '.join(each.name for each in results)}", err=style != "table")
+    for line in sorted(lines, key=lambda line: kinds.index(line.partition(":")[0])):
+        paragraph(line, "  ", err=style != "table")
+    if style == "table":
+        click.echo()
+        for indicator in results[0].options["indicators"]:
+            _print_indicator(results, indicator)
+    else:
+        print_frame(pl.concat(each.frame for each in results), style)
+    print_notes(dict.fromkeys(str(note) for each in results for note in each.notes))

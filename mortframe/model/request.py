@@ -1,0 +1,31 @@
+"""What `compute` is asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mortframe.model.causes import EXCESS
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `mortframe compute`, under the same names."""
+
+    indicators: tuple[str, ...]
+    place: tuple[str, ...] = ()
+    period: str | None = None
+    by: str | None = None
+    window: int | None = None
+    cause: str = EXCESS
+    baseline: str | None = None
+    reference: str | None = None
+    deaths: str | None = None
+    cause_deaths: str | None = None
+    population: str | None = None
+    life_table: str | None = None
+    pattern: str | None = None
+    age_groups: tuple[int, ...] = ()
+    ungroup: bool = False
+    intervals: bool = False
+    draws: int = 1000
+    seed: int = 0
+    option: Mapping[str, str] = field(default_factory=dict)

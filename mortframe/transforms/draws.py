@@ -1,0 +1,108 @@
+"""Outcomes as they might have fallen out, for intervals."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mortframe.engine.chiang import scale
+from mortframe.engine.old_age import SMOOTH_FROM
+from mortframe.model.ages import Ages
+from mortframe.model.arrays import Floats, known, ratio
+from mortframe.model.life_table import LifeTable
+from mortframe.transforms.counts import TOTAL, with_total
+from mortframe.transforms.outcome import Outcome
+
+TAIL = 0.025
+
+
+def generator(seed: int, *keys: str) -> np.random.Generator:
+    """A stream of its own for each place and period, so that the others in the run do not move its interval."""
+    return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:16])])
+
+
+def poisson(counts: Floats, rng: np.random.Generator, draws: int) -> Floats:
+    """(age, sex) to (age, sex, draw), keeping the sign. Only what is not the sum of the sexes is drawn."""
+    out = np.full((*counts.shape, draws), np.nan)
+    have = known(counts)
+    have[TOTAL] &= not have[:TOTAL].all()
+    for sex in np.flatnonzero(have):
+        mean = counts[:, sex, None]
+        out[:, sex] = rng.poisson(np.abs(mean), (len(counts), draws)) * np.sign(mean)
+    return with_total(out)
+
+
+def drawn_counts(
+    base: Outcome, way: str, factors: Floats | None, rng: np.random.Generator, draws: int
+) -> tuple[Floats, Floats, Floats]:
+    """D, D0 and the shock's deaths (age, sex, draw) around one outcome (age, sex). Each death is drawn once."""
+    expected = np.repeat(base.expected_deaths[..., None], draws, axis=-1)
+    if way == "excess":
+        deaths = poisson(base.deaths, rng, draws)
+        expected = expected if factors is None else with_total(expected * factors)
+        return deaths, expected, deaths - expected
+    shock = poisson(base.shock_deaths, rng, draws)
+    if way == "observed":
+        expected = poisson(base.expected_deaths, rng, draws)
+        return expected + shock, expected, shock
+    survive = ratio(base.deaths - base.expected_deaths, base.shock_deaths, empty=1)
+    return with_total(expected + shock * survive[..., None]), expected, shock
+
+
+def _moved(table: LifeTable, drawn: Floats, counts: Floats, ages: Ages) -> LifeTable:
+    """A table whose hazards move with the counts. The highest ages move together, as their rates are smoothed."""
+    factor = np.maximum(np.nan_to_num(ratio(drawn, counts, empty=1), nan=1), 0)
+    top = min(int(np.searchsorted(ages.starts, SMOOTH_FROM)), len(ages) - 1)
+    factor[top:] = np.nan_to_num(
+        (np.maximum(drawn[top:].sum(axis=0), 0) + 1) / (np.maximum(counts[top:].sum(axis=0), 0) + 1), nan=1
+    )
+    return scale(table, factor)
+
+
+def drawn_outcome(
+    base: Outcome, counts: Sequence[tuple[Floats, Floats, Floats]], ages: Ages, whole_years: bool
+) -> Outcome:
+    """An outcome (age, sex, target, 1) and each target's draws, as one outcome (age, sex, target, draw)."""
+    deaths, expected, shock = (np.stack(each, axis=2) for each in zip(*counts, strict=True))
+
+    def spread(values: Floats) -> Floats:
+        return np.broadcast_to(values, deaths.shape)
+
+    outcome: Outcome = Outcome(
+        deaths,
+        expected,
+        shock,
+        spread(base.exposure),
+        spread(base.population),
+        lambda: outcome.expected if whole_years else base.counterfactual.apply(spread),
+        lambda: _moved(base.expected, expected, base.expected_deaths, ages),
+        lambda: _moved(base.observed, deaths, base.deaths, ages),
+    )
+    return outcome
+
+
+def drawn_causes(
+    causes: Mapping[str, tuple[Floats, Floats]], base: Outcome, drawn: Outcome, rng: np.random.Generator
+) -> dict[str, tuple[Floats, Floats]]:
+    """Deal the drawn deaths (age, column) out to the causes, each of which keeps its share of the expected ones."""
+    left, rest, found = np.nan_to_num(np.maximum(drawn.deaths, 0)), base.deaths, {}
+    factor = ratio(drawn.expected_deaths, base.expected_deaths, empty=1)
+    for cause, (deaths, expected) in causes.items():
+        taken = rng.binomial(left.astype(np.int64), np.clip(np.nan_to_num(ratio(deaths, rest, empty=0)), 0, 1))
+        found[cause] = taken + 0 * deaths, expected * factor
+        left, rest = left - taken, rest - np.nan_to_num(deaths)
+    return found
+
+
+def limits(draws: Floats) -> tuple[Floats, Floats]:
+    """The 2.5% and 97.5% points over the last axis; NaN if the measure is undefined in more than 2.5% of draws."""
+    ordered = np.sort(draws, axis=-1)
+    count = np.isfinite(ordered).sum(axis=-1, keepdims=True)
+    ends = []
+    for share in (TAIL, 1 - TAIL):
+        position = np.clip(share * (count + 1) - 1, 0, np.maximum(count - 1, 0))
+        low, high = (np.take_along_axis(ordered, index(position).astype(int), -1) for index in (np.floor, np.ceil))
+        ends.append(
+            np.where(count >= (1 - TAIL) * draws.shape[-1], low + (high - low) * (position % 1), np.nan)[..., 0]
+        )
+    return ends[0], ends[1]

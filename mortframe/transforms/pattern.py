@@ -1,0 +1,35 @@
+"""Spreading all-age totals over age and sex by another population's death rates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortframe.model.ages import Ages
+from mortframe.model.arrays import Floats, known, ratio
+from mortframe.transforms.counts import TOTAL, with_total
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """One place's deaths and exposure: (age, sex)."""
+
+    place: str
+    ages: Ages
+    deaths: Floats
+    population: Floats
+    period: str
+
+
+def pattern_rates(patterns: Sequence[Pattern], ages: Ages) -> Floats:
+    """The rates that each place of a batch borrows: (age, sex, place, 1)."""
+    rates = [ratio(p.ages.add_up(p.deaths, ages), p.ages.add_up(p.population, ages), empty=0) for p in patterns]
+    return np.stack(rates, axis=-1)[..., None]
+
+
+def spread(totals: Floats, weights: Floats) -> Floats:
+    """Totals (1, sex, ...) in proportion to weights (age, sex, ...): within each sex if they are by sex."""
+    within = totals * ratio(weights, weights.sum(axis=0))
+    across = totals[:, TOTAL:] * ratio(weights[:, :TOTAL], weights[:, :TOTAL].sum(axis=(0, 1)))
+    within[:, :TOTAL] = np.where(known(within[:, :TOTAL]), within[:, :TOTAL], across)
+    return with_total(within)

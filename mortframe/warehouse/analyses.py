@@ -1,0 +1,56 @@
+"""Writing, reading and removing analyses."""
+
+import polars as pl
+
+from mortframe.warehouse.store import Store
+
+TABLE_OF = {"value": "results", "by_age": "result_schedules", "matrix": "result_matrices"}
+
+
+def analysis_names(store: Store) -> list[str]:
+    """The stored analyses, oldest first."""
+    return store.texts("select analysis from analyses order by computed_at, analysis")
+
+
+def drop_analysis(store: Store, analysis: str) -> None:
+    """Remove an analysis, if there is one of that name."""
+    for table in (*TABLE_OF.values(), "analysis_inputs", "analysis_files", "notes", "analyses"):
+        store.run(f"delete from {table} where analysis = $analysis", analysis=analysis)
+
+
+def dataset_fingerprints(store: Store) -> dict[str, str]:
+    """A digest of each dataset's rows."""
+    return dict(store.frame("select dataset, fingerprint from datasets").iter_rows())
+
+
+def results_fingerprint(store: Store, analysis: str) -> str | None:
+    """A digest of an analysis's results, if it is there."""
+    sql = "select bit_xor(hash(measure, place, sex, cause, period, value))::varchar from results where analysis = $name"
+    return store.texts(sql, name=analysis)[0]
+
+
+def rows_of(store: Store, table: str, analysis: str) -> pl.DataFrame:
+    """An analysis's rows of a table or view."""
+    return store.frame(f"select * from {table} where analysis = $analysis", analysis=analysis)
+
+
+def ordered_results(store: Store, table: str, analysis: str) -> pl.DataFrame:
+    """An analysis's rows of `results` or `results_by_age`, in the order for reading."""
+    shape, age = ("value", "") if table == "results" else ("by_age", ", age_start")
+    return store.frame(
+        f"""select r.* from {table} r
+            join (select indicator, measure, position from measures where shape = '{shape}') using (indicator, measure)
+            join (select analysis, indicators from analyses) using (analysis)
+            where analysis = $analysis
+            order by place, period_end, sex, cause, list_position(indicators, indicator), position, measure {age}""",
+        analysis=analysis,
+    )
+
+
+def measures_of(store: Store, analysis: str) -> pl.DataFrame:
+    """The rows of `measures` for an analysis's indicators."""
+    return store.frame(
+        """select m.* from measures m join analyses on list_contains(indicators, indicator)
+           where analysis = $analysis order by list_position(indicators, indicator), position, measure""",
+        analysis=analysis,
+    )

@@ -1,0 +1,124 @@
+"""Reading what an analysis needs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from mortframe.model.causes import ALL
+from mortframe.warehouse.datasets import uniform
+from mortframe.warehouse.store import Store
+
+_SLOT = "slot, (case sex when 'female' then 0 when 'male' then 1 when 'total' then 2 else 3 end)::tinyint as sex"
+_CHOSEN = "join chosen using (dataset, place) where period_end > $start and period_start < $end"
+
+
+def stored_causes(store: Store, dataset: str | None = None) -> pl.DataFrame:
+    """Each dataset's causes other than `all`."""
+    return store.frame(
+        "select distinct dataset, cause from deaths where cause <> 'all' and dataset = coalesce($dataset, dataset)",
+        dataset=dataset,
+    )
+
+
+def _of_causes(table: str, causes: pl.DataFrame | None) -> tuple[str, dict[str, object]]:
+    """The rows of a table for `all`, or for some pairs of dataset and cause."""
+    if causes is None:
+        return f"(select * from {uniform(table)} where cause = '{ALL}')", {}
+    return f"(select * from {uniform(table)} semi join wanted using (dataset, cause))", {"wanted": causes}
+
+
+def age_groups(store: Store, table: str, causes: pl.DataFrame | None = None) -> pl.DataFrame:
+    """Each dataset's and place's age groups, with the span of time over which each has a known value."""
+    rows, parameters = _of_causes(table, causes)
+    return store.frame(
+        f"""select dataset, place, age_start, age_end, min(period_start) as period_start, max(period_end) as period_end
+            from {rows} where value is not null group by all""",
+        **parameters,
+    )
+
+
+def periods(store: Store, table: str, chosen: pl.DataFrame, causes: pl.DataFrame | None = None) -> pl.DataFrame:
+    """The periods with a known value, for some pairs of dataset and place."""
+    rows, parameters = _of_causes(table, causes)
+    return store.frame(
+        f"""select distinct place, period_start, period_end from {rows} semi join chosen using (dataset, place)
+            where value is not null and not unplaced order by all""",
+        chosen=chosen,
+        **parameters,
+    )
+
+
+def totals_by_place(store: Store, causes: pl.DataFrame) -> pl.DataFrame:
+    """The places that have some pairs of dataset and cause, with the one with most deaths first."""
+    return store.frame(
+        """select place, sum(deaths) as deaths from deaths semi join wanted using (dataset, cause)
+           group by place order by 2 desc nulls last, 1""",
+        wanted=causes,
+    )
+
+
+def _span(start: np.datetime64, end: np.datetime64) -> dict[str, object]:
+    first, last = np.datetime64("0001-01-01"), np.datetime64("9999-01-01")
+    return {"start": max(start, first).item(), "end": min(end, last).item()}
+
+
+def counts(store: Store, table: str, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64) -> pl.DataFrame:
+    """All-cause deaths, population or exposures, for rows of (slot, dataset, place)."""
+    return store.frame(
+        f"""select {_SLOT}, age_start, age_end, period_start, period_end, unplaced, value,
+                   list_contains($sparse::bigint[], file_id) as sparse
+            from {_of_causes(table, None)[0]} {_CHOSEN}""",
+        chosen=chosen,
+        sparse=store.texts("select file_id from files where sparse"),
+        **_span(start, end),
+    )
+
+
+def cause_counts(
+    store: Store, causes: pl.DataFrame, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64
+) -> pl.DataFrame:
+    """The sum of some causes, given as (dataset, cause). Where records were counted, every period has a row."""
+    return store.frame(
+        f"""with counted as (select file_id from files where sparse)
+            select {_SLOT}, age_start, age_end, period_start, period_end, unplaced,
+                   if(count(deaths) = count(*), sum(deaths), null) as value,
+                   bool_or(file_id in (from counted)) as sparse, count(*) as parts
+            from deaths semi join wanted using (dataset, cause) {_CHOSEN} group by all
+            union all
+            select distinct {_SLOT}, null, null, period_start, period_end, false, 0, true, 0
+            from deaths {_CHOSEN} and cause = 'all' and not unplaced and file_id in (from counted)""",
+        wanted=causes,
+        chosen=chosen,
+        **_span(start, end),
+    )
+
+
+def life_tables(store: Store, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64) -> pl.DataFrame:
+    """The columns from which the others follow."""
+    return store.frame(
+        f"select {_SLOT}, period_start, period_end, age_start, mx, qx, ax, ex from life_tables {_CHOSEN}",
+        chosen=chosen,
+        **_span(start, end),
+    )
+
+
+def files_behind(store: Store, table: str, chosen: pl.DataFrame, causes: pl.DataFrame | None = None) -> pl.DataFrame:
+    """The files that hold rows for (dataset, place) between each row's `start` and `end`."""
+    rows, parameters = _of_causes(table, causes)
+    return store.frame(
+        f"""select place, dataset, file, sha256, modified_at, source, credit
+            from (select distinct place, file_id from {rows} join chosen using (dataset, place)
+                  where period_end > chosen.start and period_start < chosen."end") join files using (file_id)""",
+        chosen=chosen,
+        **parameters,
+    )
+
+
+def general_notes(store: Store, datasets: Sequence[str]) -> list[str]:
+    """What was noted of some datasets as a whole when they were loaded."""
+    return store.texts(
+        """select distinct message from notes
+           where list_contains($datasets::varchar[], dataset) and place is null and detail is null order by all""",
+        datasets=list(datasets),
+    )

@@ -1,0 +1,211 @@
+"""An analysis from request to rows: choose the data, sort the places into batches, and evaluate each."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from mortframe.model.ages import OPEN, Ages
+from mortframe.model.causes import ALL, EXCESS
+from mortframe.model.errors import MortframeError, listing
+from mortframe.model.indicator import Indicator
+from mortframe.model.notes import Notes
+from mortframe.model.periods import Periods
+from mortframe.model.request import Request
+from mortframe.transforms.cells import periods_of
+from mortframe.transforms.counts import Fetch
+from mortframe.transforms.evidence import Inputs, StoredEvidence
+from mortframe.transforms.measures import Values, as_rows
+from mortframe.transforms.remarks import Remarks
+from mortframe.warehouse import inputs
+from mortframe.warehouse.store import Store
+from mortframe.workflows.batches import Batch, chosen, plan
+from mortframe.workflows.causes import Causes, asked_causes, breakdown_causes
+from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, TABLES, Choice, choose, stored_groups
+from mortframe.workflows.evaluation import Evaluation
+from mortframe.workflows.method import Method
+from mortframe.workflows.patterns import PatternReader
+from mortframe.workflows.progress import Progress
+
+
+@dataclass(frozen=True)
+class Part:
+    """One indicator's results for one batch and cause."""
+
+    indicator: Indicator
+    values: list[Values]
+    rows: dict[str, list[pl.DataFrame]]
+
+
+class Analysis:
+    """Reads the warehouse, and writes nothing."""
+
+    def __init__(
+        self, store: Store, request: Request, method: Method, keywords: Mapping[str, Mapping[str, Any]]
+    ) -> None:
+        self.store, self.request, self.method, self._keywords = store, request, method, keywords
+        self.notes = Notes()
+        self.causes = asked_causes(request.cause, self._stored_causes, self.notes)
+        self.groups = stored_groups(store, self.causes)
+        self.choices = choose(store, request, method, self.groups, self.notes)
+        self.pattern = None
+        if request.pattern:
+            self.pattern = PatternReader(
+                store, request, ALL if request.cause == EXCESS else request.cause, self.groups, self.notes
+            )
+        self.patterns = self.pattern.for_places(self.choices) if self.pattern else {}
+        self.stored = self._stored_periods()
+        self.batches = plan(request, self.choices, self.groups, self.stored, self.patterns, method)
+        self.read: dict[tuple[str, str, str, str], tuple[np.datetime64, np.datetime64]] = {}
+        """The span of time that was fetched with rows in it, by role, table, dataset and place."""
+
+    @cached_property
+    def _stored_causes(self) -> pl.DataFrame:
+        stored = inputs.stored_causes(self.store)
+        own = stored.filter(dataset=self.request.cause_deaths or self.request.deaths or "")
+        return own if len(own) else stored
+
+    def _stored_periods(self) -> pl.DataFrame:
+        """The periods of each place's deaths: the cause's if there is one, and the life tables' if there are none."""
+        parts, left = [], dict(self.choices)
+        for role, table, causes in (
+            (CAUSE, "deaths", self.causes.stored()),
+            (DEATHS, "deaths", None),
+            (TABLES, "life_tables", None),
+        ):
+            if len(pairs := chosen(left, role)):
+                parts.append(inputs.periods(self.store, table, pairs, causes))
+                left = {place: left[place] for place in sorted(left.keys() - set(parts[-1]["place"].unique()))}
+        if not parts or parts[0].is_empty():
+            raise MortframeError("All stored deaths are of unknown time.")
+        return pl.concat(parts)
+
+    def _fetch(self, role: str, table: str, choices: Mapping[str, Choice], causes: pl.DataFrame | None = None) -> Fetch:
+        pairs = chosen(choices, role)
+
+        def fetch(start: np.datetime64, end: np.datetime64) -> pl.DataFrame:
+            if causes is not None:
+                rows = inputs.cause_counts(self.store, causes, pairs, start, end)
+                uneven = (
+                    rows.filter(~pl.col("sparse"))
+                    .group_by("slot")
+                    .agg(pl.col("parts").n_unique())
+                    .filter(pl.col("parts") > 1)
+                )
+                for place in pairs.join(uneven, on="slot")["place"]:
+                    self.notes.add(
+                        "Some of the causes that were added up have no row in some cells, and count as none there",
+                        place=place,
+                    )
+            elif table == "life_tables":
+                rows = inputs.life_tables(self.store, pairs, start, end)
+            else:
+                rows = inputs.counts(self.store, table, pairs, start, end)
+            for _, place, dataset in pairs.filter(pl.col("slot").is_in(rows["slot"].unique().implode())).iter_rows():
+                first, last = self.read.get((role, table, dataset, place), (start, end))
+                self.read[role, table, dataset, place] = min(first, start), max(last, end)
+            return rows
+
+        return fetch
+
+    def _evidence(self, batch: Batch, causes: Causes, choices: Mapping[str, Choice]) -> StoredEvidence:
+        sources = Inputs(
+            self._fetch(DEATHS, "deaths", choices),
+            lambda cause: self._fetch(CAUSE, "deaths", choices, causes.stored(cause)),
+            self._fetch(PEOPLE, "population", choices),
+            self._fetch(PEOPLE, "exposures", choices),
+            self._fetch(TABLES, "life_tables", choices),
+            [self.patterns[place] for place in batch.places if self.patterns],
+        )
+        reference = Periods.parse(self.request.reference).merged() if self.request.reference else None
+        return StoredEvidence(sources, batch.layout, self.request.cause, reference, Remarks(self.notes, batch.places))
+
+    def _by_cause(self, batch: Batch) -> dict[str, StoredEvidence]:
+        """Evidence on each stored cause by itself: from the deaths' own dataset, or else the one other that has any."""
+        if self._stored_causes.is_empty() or batch.layout.pattern:
+            return {}
+        causes = breakdown_causes(self._stored_causes)
+        groups = inputs.age_groups(self.store, "deaths", causes.stored()).filter(pl.col("age_start") > 0)
+        able = dict(groups.group_by("place").agg(pl.col("dataset").unique()).iter_rows())
+        choices = {}
+        for place in batch.places:
+            own, others = self.choices[place][DEATHS], able.get(place, [])
+            choices[place] = {
+                **self.choices[place],
+                CAUSE: own if own in others else others[0] if len(others) == 1 else None,
+            }
+        used = groups.join(chosen(choices, CAUSE), on=["dataset", "place"])
+        rows = set(used.select("age_start", pl.col("age_end").fill_null(OPEN)).iter_rows())
+        if not rows:
+            return {}
+        ages = Ages.shared(rows | {(0, min(rows)[0])}, batch.layout.ages.groups)
+        evidence = self._evidence(batch, causes, choices)
+        return {name: evidence.counting_only(name, ages) for name in causes.names(used["dataset"].unique().to_list())}
+
+    def _describe(self, batch: Batch, evidence: StoredEvidence) -> None:
+        layout, everywhere = batch.layout, np.ones((1, 1), dtype=bool)
+        if layout.ages.starts[0]:
+            evidence.note(f"The data start at age {layout.ages.starts[0]}, so younger people are left out", everywhere)
+        if self.patterns and not layout.pattern:
+            evidence.note("The deaths have ages of their own, so --pattern was not used", everywhere)
+        for place in batch.places if layout.pattern else ():
+            pattern = self.patterns[place]
+            whose = "each place's own death rates" if pattern.place == place else f"the death rates of {pattern.place}"
+            self.notes.add(f"All-age totals were spread over age and sex by {whose} in {pattern.period}", place=place)
+        if self.request.period and self.request.by not in (None, "week", "total"):
+            asked = Periods.parse(self.request.period).merged()
+            units = Periods.covering(asked.start[0], asked.end[-1], str(self.request.by))
+            inside = units.days_in(asked)
+            if len(partly := units[(inside > 0) & (inside < units.days)]):
+                self.notes.add("Units that lie only partly in --period were left out", detail=listing(partly.labels))
+
+    def parts(self, progress: Progress) -> Iterator[Part]:
+        """Evaluate batch by batch, so that memory follows the batch and not the job."""
+        done, total = 0, sum(len(batch.places) for batch in self.batches)
+        opened = periods_of(self.stored).start.min()
+        for batch in self.batches:
+            choices = {place: self.choices[place] for place in batch.places}
+            evidence = self._evidence(batch, self.causes, choices)
+            self._describe(batch, evidence)
+            causes = self.causes.names([choice[CAUSE] for choice in choices.values()]) or [self.request.cause]
+            for index, cause in enumerate(causes):
+
+                def tick(
+                    share: float,
+                    before: float = done + index * len(choices) / len(causes),
+                    size: float = len(choices) / len(causes),
+                ) -> None:
+                    progress("Computing", before + share * size, total)
+
+                tick(0)
+                by_cause = partial(self._by_cause, batch)
+                evaluation = Evaluation(
+                    self.request,
+                    self.method,
+                    self._keywords,
+                    evidence.of_cause(cause),
+                    batch.timeline,
+                    opened,
+                    by_cause,
+                )
+                keys = evaluation.keys()
+                for indicator, values in evaluation.run(tick):
+                    yield Part(
+                        indicator,
+                        values,
+                        as_rows(values, keys.with_columns(indicator=pl.lit(indicator.name)), evidence.ages),
+                    )
+            done += len(batch.places)
+
+    def nothing(self) -> MortframeError:
+        """Why there is no result at all."""
+        why = [str(note) for note in self.notes if note.message.startswith(("Results are missing", "Places were"))]
+        stored = periods_of(self.stored).unique()[0]
+        pieces = f" ({listing(stored.labels, 3)})" if len(stored) > len(stored.merged()) else ""
+        rest = [str(note) for note in self.notes if str(note) not in why]
+        return MortframeError(
+            "\n".join(["Nothing could be computed.", *why, *rest, f"Stored periods: {stored.summary(12)}{pieces}."])
+        )

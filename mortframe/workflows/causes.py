@@ -1,0 +1,69 @@
+"""Which stored causes make up the ones asked for."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from mortframe.model.causes import ALL, CHAPTERS, EACH, EXCESS, cut_by, outermost, stored_parts
+from mortframe.model.errors import MortframeError, listing, suggestion
+from mortframe.model.notes import Notes
+
+_MOST_TO_BREAK_DOWN = 40
+
+
+@dataclass(frozen=True)
+class Causes:
+    """Rows of (`asked`, `dataset`, `cause`): the stored causes to add up for each one asked for."""
+
+    parts: pl.DataFrame
+
+    @classmethod
+    def of(cls, rows: list[tuple[str, str, str]]) -> "Causes":
+        """From those rows."""
+        return cls(pl.DataFrame(rows, dict.fromkeys(("asked", "dataset", "cause"), pl.String), orient="row"))
+
+    def names(self, datasets: list[str | None]) -> list[str]:
+        """Those asked for that some datasets have."""
+        return self.parts.filter(pl.col("dataset").is_in(datasets))["asked"].unique().sort().to_list()
+
+    def stored(self, asked: str | None = None) -> pl.DataFrame:
+        """The pairs (dataset, cause) behind one of them, or behind all."""
+        return (self.parts if asked is None else self.parts.filter(asked=asked)).select("dataset", "cause")
+
+
+def _by_dataset(stored: pl.DataFrame) -> list[tuple[str, list[str]]]:
+    return list(stored.group_by("dataset").agg("cause").sort("dataset").iter_rows())
+
+
+def asked_causes(cause: str, stored: pl.DataFrame, notes: Notes) -> Causes:
+    """Match a name, code, range or `each` with the stored (dataset, cause). No death is counted twice."""
+    if cause in (ALL, EXCESS):
+        return Causes.of([])
+    rows = []
+    for dataset, names in _by_dataset(stored):
+        inside = names if cause == EACH else stored_parts(cause, names)
+        parts = outermost(inside)
+        if cause == EACH and len(parts) < len(inside):
+            nested = listing(sorted(set(inside) - set(parts)))
+            notes.add("Causes that lie within another stored cause get no result of their own", detail=nested)
+        if cause not in parts and (cut := cut_by(cause, names)):
+            raise MortframeError(f"The cause {cause} cuts through {listing(cut)}, which '{dataset}' stores whole.")
+        if parts and cause not in (EACH, *parts):
+            notes.add(
+                f"The cause {cause} is the sum of the stored causes within it", detail=f"{dataset}: {listing(parts, 6)}"
+            )
+        rows += [(part if cause == EACH else cause, dataset, part) for part in parts]
+    if not rows:
+        raise MortframeError(f"No deaths are stored for the cause '{cause}'. {suggestion(cause, set(stored['cause']))}")
+    return Causes.of(rows)
+
+
+def breakdown_causes(stored: pl.DataFrame) -> Causes:
+    """Every stored cause, for a breakdown. A dataset with many ICD-10 codes is broken down by chapter."""
+    rows = []
+    for dataset, names in _by_dataset(stored):
+        parts = outermost(names)
+        chapters = CHAPTERS if len(parts) > _MOST_TO_BREAK_DOWN else ()
+        chapter_of = {part: chapter for chapter in chapters for part in stored_parts(chapter, parts)}
+        rows += [(chapter_of.get(part, part), dataset, part) for part in parts]
+    return Causes.of(rows)

@@ -1,0 +1,67 @@
+"""The bundled sample, from files to sentences."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from mortframe.model.files import File
+from mortframe.warehouse import connection, datasets
+from mortframe.workflows.compute import compute
+from mortframe.workflows.load import Load, load
+from mortframe.workflows.method import request_of
+from mortframe.workflows.plugins import Plugins
+from mortframe.workflows.progress import Progress
+from mortframe.workflows.result import Result, read_result
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One analysis, and what its numbers mean."""
+
+    title: str
+    result: Result
+    sentences: list[tuple[str, str, str]]
+    """Each is a name, a figure, and the words that follow the figure."""
+    caveat: str
+
+
+@dataclass(frozen=True)
+class Demo:
+    """What the demo found, and commands to try next, each with its purpose."""
+
+    chapters: list[Chapter]
+    next: dict[str, str]
+
+
+def _chapter(script: dict[str, Any], result: Result) -> Chapter:
+    headline = result.frame.filter(measure=result.measures["measure"][0], sex="total")
+    period = headline.sort("value")["period"][-1]
+    figures: dict[str, object] = {"period": period}
+    for row in result.frame.filter(pl.col("period") == period).iter_rows(named=True):
+        name = row["measure"] if row["sex"] == "total" else f"{row['measure']}_{row['sex']}"
+        figures |= {name: row["value"], f"{name}_lower": row["lower"], f"{name}_upper": row["upper"]}
+    sentences = [
+        (name, figure.format(**figures), words.format(**figures)) for name, figure, words in script["sentences"]
+    ]
+    return Chapter(script["title"], result, sentences, script.get("caveat", ""))
+
+
+def demo(path: Path, plugins: Plugins, progress: Progress) -> Demo:
+    """Load the sample anew and run its analyses, in one transaction."""
+    sample = Path(str(resources.files("mortframe.sample")))
+    script = tomllib.loads((sample / "demo.toml").read_text(encoding="utf-8"))
+    with connection.writing(path) as store:
+        for name in {dataset["name"] for dataset in script["datasets"]}:
+            datasets.drop_dataset(store, name)
+        for dataset in script["datasets"]:
+            file = File(sample / dataset["file"], dataset["file"])
+            load(store, plugins, [file], Load(name=dataset["name"], credit=dataset["credit"]), progress)
+        chapters = []
+        for analysis in script["analyses"]:
+            compute(store, plugins, request_of(analysis["indicators"], analysis["options"]), analysis["name"], progress)
+            chapters.append(_chapter(analysis, read_result(store, path, plugins, analysis["name"])))
+    return Demo(chapters, script["next"])

@@ -1,0 +1,87 @@
+"""A stored analysis, as Python sees it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from mortframe.model.errors import MortframeError, suggestion
+from mortframe.model.indicator import Indicator
+from mortframe.model.notes import Note, Notes
+from mortframe.warehouse import analyses, catalogue, connection
+from mortframe.warehouse.store import Store, name_sql
+from mortframe.workflows.plugins import Plugins
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The results of one analysis, and what they rest on."""
+
+    name: str
+    computed_at: datetime
+    heading: str
+    """Its data, baseline and conventions, in plain words."""
+    baseline: str
+    options: Mapping[str, Any] = field(repr=False)
+    """The request, with every plugin's option values under `option`."""
+    frame: pl.DataFrame
+    """Its rows of `results`."""
+    notes: list[Note]
+    measures: pl.DataFrame = field(repr=False)
+    """Its indicators' rows of `measures`, in order."""
+    files: pl.DataFrame = field(repr=False)
+    """Its rows of `analysis_files`."""
+    place_names: Mapping[str, str] = field(repr=False)
+    indicators: Mapping[str, Indicator] = field(repr=False)
+    """Those of its indicators whose plugins are at hand."""
+    _path: Path = field(repr=False)
+
+    def _check(self, store: Store) -> None:
+        if analyses.rows_of(store, "analyses", self.name)["computed_at"].to_list() != [self.computed_at]:
+            raise MortframeError(f"The analysis '{self.name}' has been replaced or dropped since this result was read.")
+
+    @cached_property
+    def by_age(self) -> pl.DataFrame:
+        """Its rows of `results_by_age`, read on first use."""
+        with connection.reading(self._path) as store:
+            self._check(store)
+            return analyses.ordered_results(store, "results_by_age", self.name)
+
+    def view(self, name: str) -> pl.DataFrame:
+        """Its rows of an indicator's view, such as `pll` or `saveable_lives`."""
+        with connection.reading(self._path) as store:
+            self._check(store)
+            if name not in (names := store.texts("select view_name from duckdb_views() where not internal")):
+                raise MortframeError(f"There is no view '{name}'. {suggestion(name, names)}")
+            return analyses.rows_of(store, name_sql(name), self.name)
+
+
+def read_result(store: Store, path: Path, plugins: Plugins, name: str) -> Result:
+    """The stored analysis of that name."""
+    if name not in (names := analyses.analysis_names(store)):
+        raise MortframeError(f"There is no analysis '{name}'. {suggestion(name, names)}")
+    row = analyses.rows_of(store, "analyses", name).row(0, named=True)
+    notes = Notes()
+    for message, place, detail in (
+        analyses.rows_of(store, "notes", name).select("message", "place", "detail").iter_rows()
+    ):
+        notes.add(message, place=place, detail=detail)
+    return Result(
+        name,
+        row["computed_at"],
+        row["heading"],
+        row["baseline"],
+        json.loads(row["options"]),
+        analyses.ordered_results(store, "results", name),
+        list(notes),
+        analyses.measures_of(store, name),
+        analyses.rows_of(store, "analysis_files", name),
+        catalogue.place_names(store),
+        {entry.item.name: entry.item for entry in plugins.every(Indicator) if entry.item.name in row["indicators"]},
+        path,
+    )

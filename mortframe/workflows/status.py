@@ -1,0 +1,65 @@
+"""What is stored, and which analyses no longer match their inputs."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from mortframe.model.baseline import Baseline
+from mortframe.model.files import File
+from mortframe.model.indicator import Indicator
+from mortframe.warehouse import analyses, catalogue
+from mortframe.warehouse.store import Store
+from mortframe.workflows.plugins import Plugins
+
+
+@dataclass(frozen=True)
+class Status:
+    """The warehouse at a glance."""
+
+    contents: pl.DataFrame
+    """One row for each dataset and table: its rows, places, sexes, ages, periods, and causes with their totals."""
+    analyses: pl.DataFrame
+    """One row for each analysis. `stale` says why it no longer matches its inputs, or is null."""
+
+
+def staleness(store: Store, plugins: Plugins) -> dict[str, str]:
+    """Why each stale analysis is so."""
+    digests = analyses.dataset_fingerprints(store)
+    current = {entry.item.name: entry.version for entry in plugins.every(Indicator)}
+    current |= {entry.item.name: entry.version for entry in plugins.every(Baseline)}
+    reasons: dict[str, list[str]] = {}
+    for analysis, versions in store.frame("select analysis, versions from analyses").iter_rows():
+        for name, version in json.loads(versions).items():
+            if current.get(name, version) != version:
+                reasons.setdefault(analysis, []).append(f"{name} has a new version")
+    read = store.frame(
+        "select i.* from analysis_inputs i join analyses using (analysis) order by computed_at, kind, name"
+    )
+    for analysis, kind, name, digest in read.iter_rows():
+        if kind == "file":
+            now = File(Path(name), name).sha256 if Path(name).is_file() else None
+        else:
+            now = digests.get(name) if kind == "dataset" else analyses.results_fingerprint(store, name)
+        if now != digest or (kind == "analysis" and name in reasons):
+            change = "is gone" if now is None else "has changed" if now != digest else "is stale"
+            reasons.setdefault(analysis, []).append(f"the {kind} '{name}' {change}")
+    return {analysis: "; ".join(why) for analysis, why in reasons.items()}
+
+
+def status(store: Store, plugins: Plugins) -> Status:
+    """Summarise the datasets and the analyses."""
+    rows = store.frame(
+        """select analysis, indicators, baseline, places, period_start, period_end, computed_at
+           from analyses join (
+               select analysis, list_sort(list(distinct place)) as places,
+                      min(period_start) as period_start, max(period_end) as period_end
+               from results group by analysis
+           ) using (analysis) order by analysis"""
+    )
+    stale = staleness(store, plugins)
+    return Status(
+        catalogue.contents(store),
+        rows.with_columns(stale=pl.Series([stale.get(name) for name in rows["analysis"]], dtype=pl.String)),
+    )

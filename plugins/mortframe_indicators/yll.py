@@ -1,0 +1,76 @@
+"""Years of life lost, in all and per death."""
+
+from typing import Any
+
+import numpy as np
+
+from mortframe import Comparison, Floats, Indicator, Measure, Option, hookimpl
+from mortframe_indicators.shock import note_weak_denominator, remaining_life
+from mortframe_indicators.standard_tables import Standard, resolve_standard
+from mortframe_indicators.standards import PER, STANDARD_POPULATION, standardised
+
+_C, _BETA = 0.1658, 0.04
+
+
+def valued(left: Floats, age: Floats, discount: float, age_weighting: float) -> Floats:
+    """The integral over the years left of (K C x exp(-beta x) + 1 - K) exp(-r t), where x = age + t."""
+    plain = -np.expm1(-discount * left) / discount if discount else left
+    if not age_weighting:
+        return plain
+    k = discount + _BETA
+    weighted = _C * np.exp(-_BETA * age) * (k * age + 1 - np.exp(-k * left) * (k * (age + left) + 1)) / k**2
+    return np.asarray(age_weighting * weighted + (1 - age_weighting) * plain)
+
+
+def years_lost(
+    c: Comparison, standard: Standard | None, remaining_life: str, discount: float, age_weighting: float
+) -> Floats:
+    """The shock's deaths times the years that each takes: (age, column)."""
+    left = standard(c) if standard else c.remaining_life(remaining_life)
+    return c.shock_deaths * (
+        valued(left, c.age_at_death, discount, age_weighting) if discount or age_weighting else left
+    )
+
+
+def yll(c: Comparison, standard_population: str, **options: Any) -> list[Measure]:
+    """YLL = sum of the shock's deaths times remaining life (Heuveline 2021, equation 2)."""
+    lost, rate, words = years_lost(c, **options), "years per 100,000", "years of life lost per 100,000 person-years"
+    return [
+        Measure("yll", "years", lost.sum(axis=0), meaning="years of life lost to the shock"),
+        Measure("yll_per_100k", rate, PER * lost.sum(axis=0), c.exposure.sum(axis=0), meaning=words),
+        standardised("yll_standardised", rate, f"{words}, age-standardised", lost, c, standard_population),
+        Measure("yll", "years", lost, meaning="years of life lost to deaths at each age"),
+    ]
+
+
+def ayll(c: Comparison, **options: Any) -> list[Measure]:
+    """AYLL = YLL over the shock's deaths (equation 3)."""
+    lost, deaths = years_lost(c, **options), c.shock_deaths
+    note_weak_denominator(c, "ayll")
+    return [
+        Measure(
+            "ayll", "years", lost.sum(axis=0), deaths.sum(axis=0), meaning="years of life lost per death of the shock"
+        ),
+        Measure("shock_deaths", "deaths", deaths.sum(axis=0), meaning="the deaths of the shock"),
+        Measure("ayll", "years", lost, deaths, meaning="years of life lost per death at each age"),
+    ]
+
+
+@hookimpl
+def register_indicators() -> list[Indicator]:
+    standards = "The years left: local, gbd-2019, who-ghe, an age limit, or DATASET[:PLACE:PERIOD]"
+    options = [
+        Option("standard", str, "local", standards, resolve=resolve_standard),
+        remaining_life("interpolated"),
+        Option("discount", float, 0.0, "The yearly rate at which later years count less (0.03: 3%)", within=(0, 0.5)),
+        Option("age-weighting", float, 0.0, "K, from 0 (none) to 1 (the weights of GBD 1990)", within=(0, 1)),
+    ]
+    return [
+        Indicator(
+            "yll",
+            "Years of life lost, the shock's deaths times the years that each had left",
+            yll,
+            [*options, STANDARD_POPULATION],
+        ),
+        Indicator("ayll", "Average years of life lost per death of the shock", ayll, options),
+    ]
