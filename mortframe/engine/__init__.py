@@ -2,7 +2,7 @@
 
 from mortframe.engine.chiang import scale
 from mortframe.engine.decomposition import arriaga, e_dagger, sensitivity
-from mortframe.engine.regrid import regrid
+from mortframe.engine.grids import regrid
 from mortframe.model.arrays import known, ratio
 
 __all__ = ["arriaga", "e_dagger", "known", "ratio", "regrid", "scale", "sensitivity"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mortframe.engine.grids import regrid
 from mortframe.engine.identities import expectancies, from_rates
-from mortframe.engine.regrid import regrid
 from mortframe.engine.rules import constant_hazard, rule_ax
 from mortframe.engine.schedules import model_hazard
 from mortframe.model.ages import Ages

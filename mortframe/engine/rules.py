@@ -46,7 +46,7 @@ def greville(ages: Ages, mx: Floats) -> Floats:
             slope[1:-1] = np.log(closed[2:] / closed[:-2]) / (middle[2:] - middle[:-2])
         slope[0], slope[-1] = slope[1], slope[-2]
     slope = np.where(np.isfinite(slope), slope, np.where(middle < 15, 0, _ADULT_SLOPE))
-    return n / 2 - n**2 / 12 * (closed - slope)
+    return np.asarray(n / 2 - n**2 / 12 * (closed - slope))
 
 
 def from_birth(mx: Floats, n: int) -> Floats:

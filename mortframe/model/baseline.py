@@ -6,9 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mortframe.model.ages import Ages
-from mortframe.model.arrays import Bools, Floats, Ints
+from mortframe.model.arrays import Floats, Ints
 from mortframe.model.life_table import LifeTable
 from mortframe.model.option import Option
 from mortframe.model.periods import Periods
@@ -61,8 +62,8 @@ class Evidence(Protocol):
     def projection(self, periods: Periods) -> tuple[Floats, LifeTable]:
         """The deaths that the stored tables imply, and those tables, interpolated in time."""
 
-    def note(self, message: str, where: Bools | None = None, periods: Periods | None = None) -> None:
-        """Record a sentence, for all places or where a mask (..., place, period) is true."""
+    def note(self, message: str, where: ArrayLike | None = None, periods: Periods | None = None) -> None:
+        """Record a sentence, in general or where a mask (..., place, period) is true."""
 
     def quietly(self) -> AbstractContextManager[None]:
         """A `with` block in which no notes are recorded."""
@@ -95,8 +96,8 @@ class Baseline:
     expect: Callable[..., Expectation]
     options: Sequence[Option] = ()
     _: KW_ONLY
-    shocks: Collection[Literal["excess", "observed", "reported"]] = ("excess",)
-    """What it can be compared with: all observed deaths, a cause among them, or a cause reported on top of it."""
+    shocks: Collection[str] = ("excess",)
+    """What it can be compared with: all deaths (`excess`), a cause among them (`observed`), or one on top (`reported`)."""
     reference: Literal["none", "optional", "required"] = "none"
     """Whether it learns from `--reference`."""
     projects: bool = False

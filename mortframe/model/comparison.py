@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mortframe.model.ages import Ages
-from mortframe.model.arrays import Bools, Floats
+from mortframe.model.arrays import Floats
 from mortframe.model.life_table import LifeTable
 from mortframe.model.periods import Periods
 
@@ -59,7 +59,7 @@ class Comparison:
     period: Periods
     cause: str
     """`excess`, `all`, or the cause."""
-    note: Callable[[str, Bools], None]
+    note: Callable[[str, ArrayLike], None]
     """Records a sentence for the columns where a mask is true."""
     drawn: bool = False
     """Whether the columns are draws for intervals. Matrices get no intervals, so they may then be left out."""

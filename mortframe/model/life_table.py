@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class LifeTable:
         """Years lived from each group's first age."""
         return self.lx * self.ex
 
-    def apply(self, change: Callable[..., Floats], *others: "LifeTable") -> "LifeTable":
+    def apply(self, change: Callable[..., Any], *others: "LifeTable") -> "LifeTable":
         """Select, reshape or combine tables of one grid, by the same function on each of m, q, a and e."""
         columns = (change(*(getattr(table, name) for table in (self, *others))) for name in ("mx", "qx", "ax", "ex"))
         mx, qx, ax, ex = columns
@@ -61,7 +62,7 @@ class LifeTable:
     def otherwise(self, other: "LifeTable") -> "LifeTable":
         """These tables, with those of `other` where these are not known."""
         have = np.isfinite(self.ex[0])
-        return self if have.all() else self.apply(lambda mine, theirs: np.where(have, mine, theirs), other)
+        return self if have.all() else self.apply(partial(np.where, have), other)
 
     @classmethod
     def unknown(cls, ages: Ages, shape: tuple[int, ...]) -> "LifeTable":

@@ -181,7 +181,7 @@ def find_stored(label: str, stored: Mapping[str, str]) -> str:
         return label
     key = _fold(label)
     matches = {code for code, name in stored.items() if key and key in (_fold(code), _fold(name))}
-    matches |= {find_country(label), *_spellings()["ambiguous"].get(key, ())} & stored.keys()
+    matches |= {find_country(label) or "", *_spellings()["ambiguous"].get(key, ())} & stored.keys()
     if not matches:
         countries = {_country_codes()[code[:2]] for code in stored if _subdivision_code(code)}
         matches = {code for country in countries if (code := _subdivisions(country).get(key, "")) in stored}

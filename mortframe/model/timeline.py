@@ -27,7 +27,7 @@ def can_cut(stored: Periods, days: Dates) -> Bools:
     """Whether stored counts can be divided at each day. Only a week is ever split, and only where a month begins."""
     day, period, _ = Periods(days, days + np.timedelta64(1, "D")).overlaps(stored)
     blocked = (stored.start[period] < days[day]) & ~((stored.days[period] == 7) & first_of_month(days[day]))
-    return np.bincount(day[blocked], minlength=len(days)) == 0
+    return np.isin(np.arange(len(days)), day[blocked], invert=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,7 @@ def _cells(rows: pl.DataFrame, ages: Ages, places: int) -> _Stored:
     gaps[:, UNKNOWN] = False
     values[:-1][gaps] = np.nan
     values[:, UNKNOWN] = np.nan_to_num(values[:, UNKNOWN])
-    by_sex = present[:TOTAL].any(axis=(0, 2))[:, None]
+    by_sex = present[:TOTAL].any(axis=(0, 2), keepdims=True)[0]
     present[:TOTAL] |= sparse & by_sex
     present[TOTAL] |= sparse & ~by_sex
     return _Stored(periods, values, present, np.zeros(shape[1:], dtype=bool))
@@ -181,7 +181,7 @@ class Counts:
             filled = np.broadcast_to(layers.any(axis=-1, keepdims=True), filled.shape)
         values = _shared_out(sums)
         values[:, ~filled] = np.nan
-        anything = stored.present.any(axis=0)
+        anything = np.logical_or.reduce(stored.present)
         return Summed(
             values,
             stored=add(anything, days > 0, days > 0) > 0,

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
+from mortframe.engine.grids import regrid
 from mortframe.engine.identities import from_rates
 from mortframe.engine.old_age import from_counts
-from mortframe.engine.regrid import regrid
 from mortframe.engine.rules import MALE_SHARE
 from mortframe.engine.schedules import model_hazard
 from mortframe.engine.ungroup import capped, ungroup
@@ -140,7 +140,7 @@ class StoredEvidence:
 
     def exposure(self, periods: Periods) -> Floats:
         if self._people is None:
-            self.note("No population is stored, so the baseline works on counts", np.ones((1, 1), dtype=bool))
+            self.note("No population is stored, so the baseline works on counts", True)
             return np.ones((len(self.ages), 3, self._size, 1)) * self.years(periods)
         if self.january:
             return self._on_grid(self._people.on_1_january(periods), periods, self.ages) * self.years(periods)

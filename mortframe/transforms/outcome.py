@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -110,7 +110,7 @@ def _observed(evidence: StoredEvidence, expect: Expect, pieces: Periods, way: st
         if way == "observed":
             return scale(observed(), ratio(expected, deaths, empty=1))
         own = evidence.table_of(expected, exposure, pieces)
-        return own if short.all() else own.apply(lambda part, whole: np.where(short, part, whole), counterfactual())
+        return own if short.all() else own.apply(partial(np.where, short), counterfactual())
 
     population = exposure / evidence.years(pieces)
     outcome = Outcome(

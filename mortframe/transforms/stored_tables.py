@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from mortframe.engine.grids import regrid
 from mortframe.engine.identities import expectancies
-from mortframe.engine.regrid import regrid
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools
 from mortframe.model.life_table import LifeTable

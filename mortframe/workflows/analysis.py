@@ -146,11 +146,11 @@ class Analysis:
         return {name: evidence.counting_only(name, ages) for name in causes.names(used["dataset"].unique().to_list())}
 
     def _describe(self, batch: Batch, evidence: StoredEvidence) -> None:
-        layout, everywhere = batch.layout, np.ones((1, 1), dtype=bool)
+        layout = batch.layout
         if layout.ages.starts[0]:
-            evidence.note(f"The data start at age {layout.ages.starts[0]}, so younger people are left out", everywhere)
+            evidence.note(f"The data start at age {layout.ages.starts[0]}, so younger people are left out", True)
         if self.patterns and not layout.pattern:
-            evidence.note("The deaths have ages of their own, so --pattern was not used", everywhere)
+            evidence.note("The deaths have ages of their own, so --pattern was not used", True)
         for place in batch.places if layout.pattern else ():
             pattern = self.patterns[place]
             whose = "each place's own death rates" if pattern.place == place else f"the death rates of {pattern.place}"

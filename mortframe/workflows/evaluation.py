@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
 from mortframe.model.arrays import Bools, Floats, Ints, known
 from mortframe.model.baseline import Expectation
@@ -94,7 +95,7 @@ class Evaluation:
         """`place` and `target` are those of each column of one sex, before any draws."""
         place, target = (np.tile(np.repeat(index, draws or 1), 3) for index in (place, target))
 
-        def note(message: str, where: Bools) -> None:
+        def note(message: str, where: ArrayLike) -> None:
             if draws is None:
                 self.evidence.note(
                     message, np.broadcast_to(where, place.shape).reshape(self._shape), self.timeline.targets
