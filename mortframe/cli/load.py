@@ -25,6 +25,19 @@ from mortframe.cli.context import Settings
 @click.option("--cumulative", is_flag=True, help="The counts are running totals.")
 @click.option("--blank-is-zero", is_flag=True, help="Empty cells mean none.")
 @click.option("--records", is_flag=True, help="One row per death. Only counts are stored.")
+@click.option("--ignore", multiple=True, metavar="COLUMN", help="Pass over this column.")
+@click.option("--across", metavar="FIELD", help="The field whose labels head the columns of a wide table.")
+@click.option("--scale", metavar="N", help="Multiply the numbers: 1000 for thousands, 0.001 for rates per thousand.")
+@click.option("--decimal", metavar="MARK", help="The decimal mark, '.' or ','. The other separates thousands.")
+@click.option("--date-order", metavar="ORDER", help="The order within dates: dmy, mdy or ymd.")
+@click.option(
+    "--dates", metavar="SPAN", help="What a date stands for: day, week-start, week-end, month, quarter, year."
+)
+@click.option("--weeks", metavar="CALENDAR", help="How weeks are numbered: iso, saturday, cut or from-new-year.")
+@click.option("--encoding", metavar="NAME", help="The encoding of text files. Default: found from their bytes.")
+@click.option(
+    "--vocabulary", multiple=True, metavar="FILE", help="A TOML file of further words for headers and labels."
+)
 @click.pass_obj
 def command(settings: Settings, paths: tuple[str, ...], dry_run: bool, **options: Any) -> None:
     """Read files, folders or archives into a dataset.

@@ -1,9 +1,32 @@
-"""Bytes to typed columns. Source plugins may use the names listed here."""
+"""Bytes to typed columns. Source plugins may use the names listed here.
+
+The steps: `unpacked` gives files, `peek` and `open_table` find a `Table`'s header, `Table.read` gives `Cells` of text,
+and their methods give numbers, periods, ages and sexes. `read_rows` does it all for a table of unknown layout.
+"""
 
 from mortframe.model.causes import cause_name
 from mortframe.model.periods import parse_period
 from mortframe.model.places import find_country, resolve_places
 from mortframe.reading.archives import unpacked
+from mortframe.reading.cells import Cells
 from mortframe.reading.encodings import decode
+from mortframe.reading.rows import holds_table, read_rows
+from mortframe.reading.table import READING_OPTIONS, Table, open_table, peek
+from mortframe.reading.vocabulary import LabelError
 
-__all__ = ["cause_name", "decode", "find_country", "parse_period", "resolve_places", "unpacked"]
+__all__ = [
+    "READING_OPTIONS",
+    "Cells",
+    "LabelError",
+    "Table",
+    "cause_name",
+    "decode",
+    "find_country",
+    "holds_table",
+    "open_table",
+    "parse_period",
+    "peek",
+    "read_rows",
+    "resolve_places",
+    "unpacked",
+]

@@ -1,0 +1,106 @@
+"""The rows below a header, less empty rows, comments, repeats of the header and the notes at the foot."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from mortframe.model.notes import Notes
+from mortframe.reading.delimited import ALIGNED
+from mortframe.reading.header import Header
+from mortframe.reading.numbers import looks_numeric
+from mortframe.reading.sheets import Line, Sheet, position
+from mortframe.reading.vocabulary import Vocabulary
+
+_FOOTER_ROWS = 1000
+_REMARK = re.compile(r"[*©†`]|# |[-_=]{3}|\(?(\d|[a-z])[)/] *[^\d\s]|\[note|.*\w ?:$", re.IGNORECASE)
+
+
+def is_remark(text: str, vocabulary: Vocabulary) -> bool:
+    """Whether a cell opens a note: "Source: ...", "1) provisional", "© ..."."""
+    first = next(vocabulary.pieces("marks", text[:80]), None)
+    return bool(_REMARK.match(text) or (first and first.meaning == "remark"))
+
+
+def _footer(tail: Sequence[Line], width: int, vocabulary: Vocabulary) -> int | None:
+    """The line at which the notes begin: the first remark or lone text that no data follow."""
+    start = None
+    for line in reversed(tail):
+        cells = list(line.filled.values())
+        remark, alone = is_remark(cells[0], vocabulary), len(cells) == 1
+        numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells)
+        if len(cells) == width > 2 and numbers and not cells[0].endswith(":") and cells[0][0] == "*":
+            break  # a starred label
+        if not remark and (len(cells) == width or (numbers and not alone and 2 * len(cells) >= min(width, 4))):
+            break
+        if remark or (alone and (len(cells[0].split()) > 2 or not cells[0][0].isdigit())):
+            start = line.number
+    return start
+
+
+def _without_footer(
+    frame: pl.DataFrame, sheet: Sheet, width: int, vocabulary: Vocabulary, notes: Notes
+) -> pl.DataFrame:
+    tail = [Line(number, [cell or "" for cell in cells]) for number, *cells in frame.tail(_FOOTER_ROWS).iter_rows()]
+    if (start := _footer(tail, width, vocabulary)) is None:
+        return frame
+    notes.add("Lines below the table were passed over as notes", detail=f"{sheet.file.name} from line {start}")
+    return frame.filter(pl.col("line") < start)
+
+
+def _tidy(frame: pl.DataFrame, header: Header) -> pl.DataFrame:
+    names = frame.columns[1:]
+    cells = pl.col(names).str.strip_chars()
+    frame = frame.with_columns(pl.when(cells != "").then(cells))
+    first = pl.col(position(0))
+    comment = first.str.starts_with("#") & ~first.str.contains(r"^#([A-Z/0]+[!?]?|\d+)$")
+    repeats = (
+        pl.all_horizontal(pl.col(position(i)).eq_missing(row.filled.get(i)) for i in indexes[:8])
+        for row in header.rows
+        if any(indexes := [int(name[1:]) for name in names]) or len(names) == 1
+        if any(i in row.filled for i in indexes[:8])
+    )
+    dropped = pl.any_horizontal(pl.all_horizontal(pl.col(names).is_null()), comment.fill_null(False), *repeats)
+    return frame.filter(~dropped)
+
+
+def _check_shape(frame: pl.DataFrame, sheet: Sheet, named: int, width: int) -> None:
+    """Refuse rows whose cells may have slipped sideways."""
+    beyond = pl.col(position(width)).is_not_null() & ~pl.col(position(width)).str.starts_with("#")
+    slipped = pl.col(position(named)).str.contains(r"^\d") if named < width else pl.lit(False)
+    for line, cell in (
+        frame.filter(beyond | slipped).select("line", pl.coalesce(position(named), position(width))).head(1).rows()
+    ):
+        problem = f"it has more cells than the header has names, such as '{cell}'."
+        raise sheet.error(f"{problem} A value that holds the separator needs quotation marks.", line)
+    if sheet.separator in ALIGNED:
+        for line in frame.filter(pl.col(position(named - 1)).is_null())["line"].head(1):
+            raise sheet.error("it has fewer cells than the header, and spaces do not tell which are empty.", line)
+
+
+def body_batches(
+    sheet: Sheet, header: Header, wanted: Sequence[int], vocabulary: Vocabulary, notes: Notes
+) -> Iterator[pl.DataFrame]:
+    """Frames of `line` and of the trimmed cells at some positions, with null for the empty."""
+    if not header.body:
+        return
+    width = len(header.parts)
+    named = max(index for index, parts in enumerate(header.parts) if any(parts)) + 1
+    # The first and last columns are always read: they tell notes and slipped rows from data.
+    read = sorted({*wanted, 0, *range(min(named, 2)), named - 1, *([named, width] if sheet.separator else [])})
+
+    def finished(frame: pl.DataFrame) -> pl.DataFrame:
+        if sheet.separator:
+            _check_shape(frame, sheet, named, width)
+        return frame.select("line", *map(position, sorted(set(wanted))))
+
+    held = None
+    for batch in sheet.batches(header.body[0].number, read):
+        batch = _tidy(batch, header)
+        if held is not None and len(batch) < _FOOTER_ROWS:
+            batch = pl.concat([held, batch])
+        elif held is not None:
+            yield finished(held)
+        held = batch
+    if held is not None:
+        yield finished(_without_footer(held, sheet, sum(index < named for index in read), vocabulary, notes))

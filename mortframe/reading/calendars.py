@@ -1,0 +1,119 @@
+"""The parts of a time to a span of days."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from mortframe.reading.times import Time
+
+WEEKS = ("iso", "saturday", "cut", "from-new-year")
+DATE_SPANS = ("day", "week-start", "week-end", "month", "quarter", "year")
+_DAY, _WEEK = timedelta(1), timedelta(7)
+
+
+class Span(NamedTuple):
+    """Half-open days, or none if the year is unknown. An `unplaced` count lies somewhere in them."""
+
+    start: date | None
+    end: date | None
+    unplaced: bool = False
+    total: bool = False
+
+
+class NoYearError(ValueError):
+    """The labels of a time do not say its year."""
+
+
+class NoSuchTimeError(ValueError):
+    """The calendar has no such day or week."""
+
+
+def merged(times: Iterable[Time]) -> Time:
+    """What several labels of one row say together. A whole date needs no other."""
+    times = list(times)
+    if whole := next((time for time in times if time.year and time.month and time.day), None):
+        return whole
+    together = Time()
+    for time in times:
+        for name, value in vars(time).items():
+            if value is not None and value is not False:
+                if getattr(together, name) not in (None, False, value):
+                    raise ValueError(f"gives the {name} as both {getattr(together, name)} and {value}")
+                together = replace(together, **{name: value})
+    return together
+
+
+def _months(year: int, first: int, count: int) -> tuple[date, date]:
+    return date(year, first, 1), date(year + (first + count - 1) // 12, (first + count - 1) % 12 + 1, 1)
+
+
+def _first_week(year: int, weeks: str) -> date:
+    """The first day of week 1, which holds 4 January in every calendar."""
+    fourth = date(year, 1, 4)
+    back = {"saturday": fourth.isoweekday() % 7, "from-new-year": 3}.get(weeks, fourth.weekday())
+    return fourth - timedelta(back)
+
+
+def _week(year: int, week: int, weeks: str) -> tuple[date, date]:
+    start = _first_week(year, weeks) + (week - 1) * _WEEK
+    end = start + _WEEK
+    if weeks in ("cut", "from-new-year"):
+        start, end = max(start, date(year, 1, 1)), min(end, date(year + 1, 1, 1))
+    elif week == 0 or start >= _first_week(year + 1, weeks):
+        end = start
+    if start >= end:
+        others = ", ".join(each for each in WEEKS if each != weeks)
+        raise NoSuchTimeError(f"is no week of {year} in the calendar '{weeks}'. Name another with --weeks: {others}")
+    return start, end
+
+
+def _days(time: Time, weeks: str) -> tuple[date, date]:
+    if time.year is None:
+        raise NoYearError
+    if time.day and time.month:
+        try:
+            return date(time.year, time.month, time.day), date(time.year, time.month, time.day) + _DAY
+        except ValueError:
+            raise NoSuchTimeError("is no day of the calendar") from None
+    if time.day:
+        raise ValueError("has a day but no month. Add --map month=COLUMN, or --ignore the column of the day")
+    if time.week is not None:
+        return _week(time.year, time.week, weeks)
+    if time.month:
+        return _months(time.year, time.month, 1)
+    return _months(time.year, 3 * time.quarter - 2, 3) if time.quarter else _months(time.year, 1, 12)
+
+
+def span_of(time: Time, weeks: str) -> Span:
+    """The days of a time. A count of unknown day, week or month spans its year."""
+    if time.total or time.unknown:
+        start, end = _months(time.year, 1, 12) if time.year else (None, None)
+        if time.total and time.year and (time.month or time.quarter):
+            start, end = _days(time, weeks)
+        return Span(start, end, time.unknown, time.total)
+    start, end = _days(time, weeks)
+    if time.last:
+        end = _days(replace(time.last, year=time.last.year or time.year), weeks)[1]
+        if end <= start:
+            raise ValueError("ends before it starts")
+    return Span(start, end)
+
+
+def spacing(days: Collection[date]) -> str:
+    """What dates seem to stand for: a `day`, or a `week`, `month`, `quarter` or `year` if they are that far apart."""
+    step = min(((later - earlier).days for earlier, later in pairwise(sorted(days))), default=1)
+    if step == 7 and len({day.weekday() for day in days}) == 1:
+        return "week"
+    if step >= 28 and (len({day.day for day in days}) == 1 or all((day + _DAY).day == 1 for day in days)):
+        return "month" if step <= 31 else "quarter" if 89 <= step <= 92 else "year" if step in (365, 366) else "day"
+    return "day"
+
+
+def widened(day: date, span: str) -> tuple[date, date]:
+    """The days that a date stands for, by one of `DATE_SPANS`."""
+    if span in ("month", "quarter", "year"):
+        count = {"month": 1, "quarter": 3, "year": 12}[span]
+        return _months(day.year, day.month - (day.month - 1) % count, count)
+    return {"day": (day, day + _DAY), "week-start": (day, day + _WEEK), "week-end": (day - 6 * _DAY, day + _DAY)}[span]

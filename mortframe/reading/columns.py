@@ -1,0 +1,93 @@
+"""What each column of a table is, judged by its header and by its first cells."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from mortframe.reading.fields import KEY_FIELDS
+from mortframe.reading.headings import COUNT, PARTIAL, Heading, read_heading
+from mortframe.reading.numbers import is_missing, looks_numeric
+from mortframe.reading.table import Table
+from mortframe.reading.vocabulary import Vocabulary, squeezed
+
+_LABELS_TO_JUDGE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column. `parts` are its header's cells from the top down, and `cells` those of the table's first batch."""
+
+    name: str
+    parts: Sequence[str]
+    cells: pl.Series
+    vocabulary: Vocabulary
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        """What each part says."""
+        return [read_heading(part, self.vocabulary) if part else Heading() for part in self.parts]
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """The known words of all its parts."""
+        return frozenset().union(*(heading.words for heading in self.headings))
+
+    @property
+    def labelled(self) -> bool:
+        """Whether its header holds a label, such as a year or a sex."""
+        return any(heading.labels for heading in self.headings)
+
+    @cached_property
+    def named(self) -> Heading:
+        """The lowest part that names a field, a bare "number" being the last resort."""
+        named = [heading for heading in reversed(self.headings) if heading.field]
+        return min(named, key=lambda heading: (heading.field == COUNT, heading.rank == PARTIAL), default=Heading())
+
+    @property
+    def key(self) -> str | None:
+        """The field by which it tells rows apart, if its name says so."""
+        lowest = next((h for h, part in zip(self.headings[::-1], self.parts[::-1], strict=True) if part), Heading())
+        under_a_group = lowest is not self.named and (lowest.words or lowest.rest) and self.numeric
+        usable = not (self.labelled or under_a_group or "decoy" in self.words)
+        return self.named.field if usable and self.named.field in KEY_FIELDS else None
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Its first distinct values."""
+        return self.cells.head(100_000).drop_nulls().unique(maintain_order=True).head(_LABELS_TO_JUDGE).to_list()
+
+    def mostly(self, holds: Callable[[str], object], share: float = 0.5) -> bool:
+        """Whether something holds of more than a share of its distinct values."""
+        return sum(bool(holds(label)) for label in self.labels) > share * len(self.labels)
+
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether it holds numbers."""
+        numbers = sum(map(looks_numeric, self.labels))
+        return numbers > 0 and self.mostly(
+            lambda label: looks_numeric(label) or is_missing(label, self.vocabulary), 0.4
+        )
+
+
+def _columns(table: Table, frame: pl.DataFrame) -> Iterator[Column]:
+    for name, parts, cells in zip(table.columns, table.header.parts, frame.get_columns()[1:], strict=True):
+        if any(parts) or cells.count():
+            yield Column(name, parts, cells, table.vocabulary)
+
+
+def describe(table: Table) -> list[Column]:
+    """The columns of a table, but for those with neither a name nor a value."""
+    first = next(table.batches({f"_{index}": name for index, name in enumerate(table.columns)}), None)
+    if first is None:
+        raise table.error("it has a header but no rows.")
+    return list(_columns(table, first.frame))
+
+
+def called(name: str, table: Table, columns: Sequence[Column]) -> list[Column]:
+    """The column that the user has named, or all those under one cell of a header of several rows."""
+    if table.find(name) is None and (under := [c for c in columns if squeezed(name) in map(squeezed, c.parts)]):
+        return under
+    exact = table.column(name)
+    return [column for column in columns if column.name == exact]

@@ -1,0 +1,154 @@
+"""A table of counts or life-table functions to typed rows."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+import polars as pl
+
+from mortframe.model.causes import ALL
+from mortframe.model.errors import MortframeError, listing
+from mortframe.model.places import find_country
+from mortframe.reading.cells import Cells
+from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, origin
+from mortframe.reading.layout import Layout
+from mortframe.reading.long_form import key_columns, long_form
+from mortframe.reading.totals import added_up, check_totals, parts_only, settle_places, settle_times
+from mortframe.reading.typed import typed_keys, whole_place
+
+_KEYS = ["place", "sex", "age_start", "age_end", "cause", "period_start", "period_end", "unplaced"]
+_NONE = ["-", "–", "—"]
+
+
+def _numbers(cells: Cells, measures: Sequence[str]) -> pl.DataFrame:
+    options = cells.options
+    counts = [measure for measure in measures if TABLE_OF[measure] != "life_tables"]
+    numbers = cells.numbers(*measures, counts=len(counts) == len(measures))
+    for measure in counts:
+        dashes = cells.frame[measure].is_in(_NONE).fill_null(False)
+        if options.blank_is_zero:
+            blank = dashes | cells.text(measure).is_null()
+            numbers = numbers.with_columns(pl.when(blank).then(0.0).otherwise(measure).alias(measure))
+        elif dashes.any():
+            cells.notes.add("A dash was taken as a missing count. If it means none, add --blank-is-zero")
+    scaled = counts if counts and len(counts) < len(measures) else measures
+    scaled = [measure for measure in scaled if measure in (*counts, "mx", "qx", "px")]
+    return numbers.with_columns(pl.col(scaled) * (options.scale or 1))
+
+
+def _repeated(layout: Layout, first: int, second: int) -> MortframeError:
+    """The error for two rows with the same fields, naming the columns in which they differ."""
+    table = layout.table
+    wanted = pl.col("line").is_in([first, second])
+    rows = pl.concat(
+        cells.frame.filter(wanted) for cells in table.batches({f"_{i}": c for i, c in enumerate(table.columns)})
+    )
+    numbers = {each.column.name for each in layout.values}
+    pairs = zip(table.columns, rows.get_columns()[1:], strict=True)
+    differing = {name: cells.fill_null("").to_list() for name, cells in pairs if cells.n_unique() > 1}
+    if first == second:
+        return table.error("two of its columns stand for the same place, time, sex, age and cause.", first)
+    problem = f"it has the same place, time, sex, age and cause as line {first}"
+    if not (labels := {name: pair for name, pair in differing.items() if name not in numbers}):
+        return table.error(f"{problem}, and no other column tells them apart. Remove one of them.", second)
+    name = min(labels, key=lambda name: (name not in layout.ignored, labels[name][0].isdigit()))
+    shown = listing((f"'{name}' ({' and '.join(pair)})" for name, pair in labels.items()), 6)
+    advice = f"--sum '{name}' to add them up, --where '{name}={labels[name][0]}' to keep some, or --map 'FIELD={name}'"
+    return table.error(f"{problem}. They differ in {shown}. Add {advice}.", second)
+
+
+def _check_distinct(frame: pl.DataFrame, keys: Sequence[str], layout: Layout) -> None:
+    if frame.select(pl.struct(keys).hash().n_unique()).item() < len(frame):
+        lines = frame.group_by(keys).agg(pl.col("line").sort()).filter(pl.col("line").list.len() > 1)["line"]
+        if len(lines):
+            raise _repeated(layout, *min(lines.list.head(2).to_list(), key=lambda pair: pair[1]))
+
+
+def _check_timed(cells: Cells, typed: pl.DataFrame, empty: pl.Series) -> None:
+    if (lost := typed["period_start"].is_null() & ~typed["total"] & ~empty).any():
+        column = key_columns(cells, TIME_FIELDS)[0]
+        problem = "leaves the year of a count unknown. Leave such rows out with --where, or give a year with --recode"
+        raise cells.error(column, lost.arg_max() or 0, problem)
+
+
+def _dated(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Give each population its day."""
+    table, said = layout.table, layout.context.day
+    given = table.options.population_date or (f"{said.month:02}-{said.day:02}" if said else None)
+    days = {}
+    for start, end in frame.select("period_start", "period_end").unique().iter_rows():
+        day = start + timedelta((end - start).days // 2)
+        if (start, end) == (date(start.year, 1, 1), date(start.year + 1, 1, 1)):
+            day = date.fromisoformat(f"{start.year:04}-{given or '07-01'}")
+            if not table.options.population_date:
+                message = "A year's population was dated {}. If it refers to another day, give --population-date"
+                table.notes.add(message.format(f"{given}, as its title says" if given else "07-01"))
+        elif day != start:
+            table.notes.add("The population of a period that is no year was dated at its middle")
+        days[start, end] = day
+    schema = ["period_start", "period_end", "date"]
+    dated = pl.DataFrame([(*span, day) for span, day in days.items()], schema, orient="row")
+    return frame.join(dated, on=schema[:2], maintain_order="left").drop(*schema[:2], "unplaced")
+
+
+def _once(frame: pl.DataFrame, measure: str, over: Sequence[str]) -> pl.DataFrame:
+    """A population that stands beside deaths is repeated for each cause, and may be for each part that is summed."""
+    for column in over:
+        keys = [name for name in frame.columns if name not in (column, "line", measure)]
+        if frame.select(pl.struct(*keys, measure).n_unique() == pl.struct(keys).n_unique()).item():
+            frame = frame.unique(keys, keep="first", maintain_order=True)
+            frame = frame.with_columns(pl.lit(ALL if column == "cause" else None, pl.String).alias(column))
+    return frame
+
+
+def _table(typed: pl.DataFrame, measures: list[str], cells: Cells, layout: Layout) -> pl.DataFrame:
+    """The rows of one table, each once."""
+    kind, measure = TABLE_OF[measures[0]], measures[0]
+    over = [*key_columns(cells, ["sum"]), *(["age_part"] if typed["age_part"].count() else [])]
+    there = cells.frame.select(pl.any_horizontal(pl.col(map(origin, measures)).is_not_null())).to_series()
+    cells, typed = cells.holding(cells.frame.filter(there)), typed.filter(there)
+    if kind != "life_tables":
+        check_totals(cells, typed, measure, whole_place(cells))
+    elif over:
+        raise layout.table.error("life tables cannot be added up over --sum, or over ages in months or days.")
+    frame = settle_times(settle_places(typed, whole_place(cells))).select("line", *_KEYS, *over, *measures)
+    if frame.is_empty():
+        raise layout.table.error("it has only totals. Say what they are of with --set place=... or --set year=....")
+    if kind != "deaths":
+        beside = any("deaths" in str(each.measure) for each in layout.values)
+        frame = _once(frame, measure, ["cause", *over] if beside else []).with_columns(cause=pl.lit(ALL))
+    _check_distinct(frame, [*_KEYS, *over], layout)
+    if "age_part" in over and len(
+        twice := frame.filter(pl.col("age_part").str.starts_with("0 ")).filter(
+            pl.struct(_KEYS + over[:-1]).is_duplicated()
+        )
+    ):
+        raise layout.table.error("the groups under one year of age overlap. Keep some with --where.", twice["line"][1])
+    frame = added_up(frame, _KEYS, over, measure)
+    if kind == "population":
+        return _dated(frame, layout)
+    return frame.rename({"deaths": "cumulative_deaths"}, strict=False) if cells.options.cumulative else frame
+
+
+def _summed_labels(cells: Cells) -> Iterator[pl.Series]:
+    """The columns to be summed over. In them, the name of the table's country is a total too."""
+    country = find_country(cells.options.set.get("place", ""))
+    for column in key_columns(cells, ["sum"]):
+        labels = cells.frame[column].drop_nulls().unique()
+        yield parts_only(
+            cells, column, [label for label in labels if country and len(label) > 3 and find_country(label) == country]
+        )
+
+
+def read_counts(layout: Layout) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Each table that the columns fill, with the frame of its `Rows`."""
+    cells = long_form(layout)
+    measures = [measure for measure in TABLE_OF if measure in cells.frame.columns]
+    if {"deaths", "cumulative_deaths"} <= set(measures):
+        raise layout.table.error("it has both counts and running totals. Leave one kind out with --ignore COLUMN.")
+    numbers = _numbers(cells, measures)
+    empty = numbers.select(pl.all_horizontal(pl.all().fill_null(0) == 0)).to_series()
+    instants = cells.options.cumulative or set(measures) <= {"population", "cumulative_deaths"}
+    typed = typed_keys(cells, layout, empty, instants).hstack([*numbers, *_summed_labels(cells)])
+    _check_timed(cells, typed, empty)
+    for kind in dict.fromkeys(TABLE_OF[measure] for measure in measures):
+        yield kind, _table(typed, [measure for measure in measures if TABLE_OF[measure] == kind], cells, layout)

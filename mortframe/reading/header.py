@@ -1,0 +1,156 @@
+"""Which rows of a sheet are its header, and what each column is called."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from mortframe.reading.headings import PARTIAL, read_heading
+from mortframe.reading.numbers import is_missing, looks_numeric
+from mortframe.reading.sheets import Line, Sheet
+from mortframe.reading.vocabulary import Vocabulary, squeezed
+
+_MOST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Header:
+    """`parts` has for each column its cells from the top row down, with merged cells spread over their columns."""
+
+    titles: Sequence[str]
+    rows: Sequence[Line]
+    parts: Sequence[tuple[str, ...]]
+    body: Sequence[Line]
+    """The first rows below it."""
+
+
+class _Finder:
+    """Tells the rows of a header from titles and data. `named` are columns that the user has named."""
+
+    def __init__(self, lines: Sequence[Line], vocabulary: Vocabulary, named: Collection[str]) -> None:
+        self.lines, self.vocabulary, self.named = lines, vocabulary, set(map(squeezed, named))
+
+    def _is_period(self, cell: str) -> bool:
+        return "period" in read_heading(cell, self.vocabulary).labels
+
+    def _names(self, line: Line) -> int:
+        """How many cells name a field."""
+        cells = [cell for cell in line.filled.values() if not cell.endswith(":") and not looks_numeric(cell)]
+        headings = [(cell, read_heading(cell, self.vocabulary)) for cell in cells]
+        return sum(squeezed(cell) in self.named or bool(h.field and h.rank < PARTIAL) for cell, h in headings)
+
+    def _is_heading(self, line: Line) -> bool:
+        """Whether a row has no data: any numbers or dates in it run on, as years, weeks and ages do."""
+        cells = [c for c in line.filled.values() if looks_numeric(c) or (c[0].isdigit() and self._is_period(c))]
+        if len(cells) < 2:
+            return not cells or (self._is_period(cells[0]) and (len(line.filled) == 1 or self._names(line) > 0))
+        if all(re.fullmatch(r"\d{1,5}", cell) for cell in cells):
+            steps = [abs(b - a) for a, b in pairwise(map(int, cells))]
+            if all(map(self._is_period, cells)):
+                return max(steps) <= 366 and len(set(steps)) <= 4 and min(steps) <= (10 if len(cells[0]) == 4 else 366)
+            return len(cells) > 2 and sum(step in (1, 5) for step in steps) >= 0.75 * len(steps)
+        if not all(map(self._is_period, cells)):
+            return False
+        years = sorted(int(year) for cell in cells for year in re.findall(r"\d{4}", cell)[:1])
+        return len(cells) > 3 or all(b - a <= 1 for a, b in pairwise(years)) or self._names(line) > 0
+
+    def _score(self, line: Line) -> int:
+        """How many cells name a field or are one of a run of labels."""
+        labels = {each for cell in line.filled.values() for each in read_heading(cell, self.vocabulary).labels.items()}
+        return self._names(line) + sum(n for n in Counter(kind for kind, _ in labels).values() if n > 1)
+
+    def anchor(self) -> int | None:
+        """The row that says the most, before the data begin."""
+        best, best_key = None, (-1, 0)
+        narrow = all(len(line.filled) == 1 for line in self.lines)
+        for index, line in enumerate(self.lines):
+            if not self._is_heading(line):
+                if best_key[0] >= 2:
+                    break
+            elif (narrow or len(line.filled) > 1) and (key := (self._score(line), len(line.filled))) > best_key:
+                best, best_key = index, key
+        return best
+
+    def _incomplete(self, top: int, bottom: int) -> bool:
+        """Whether these rows leave two columns of the data with the same name, or one with none."""
+        used = sorted({index for line in self.lines[bottom + 1 : bottom + 10] for index in line.filled})
+        names = [tuple(line.filled.get(index) for line in self.lines[top : bottom + 1]) for index in used]
+        return len(set(names)) < len(names) or not all(map(any, names))
+
+    def goes_on(self, top: int, bottom: int) -> bool:
+        """Whether the row below belongs to the header: it has words or a run of labels over columns of numbers."""
+        line, body = self.lines[bottom + 1], self.lines[bottom + 2 : bottom + 22]
+        if not body or not self._is_heading(line):
+            return False
+        numeric = {i for i in line.filled if 2 * sum(looks_numeric(row.filled.get(i, "")) for row in body) >= len(body)}
+        words = {i for i in numeric if i and not is_missing(line.cells[i], self.vocabulary)}
+        if not words or any(
+            row.filled.get(i) == cell for i, cell in line.filled.items() if i not in numeric for row in body
+        ):
+            return False
+        if any(looks_numeric(cell) for cell in line.filled.values()):
+            return self._incomplete(top, bottom)
+        bracketed = all(cell[0] in "([" for cell in line.filled.values())
+        return self._incomplete(top, bottom) or line.filled.keys() <= numeric or bracketed or self._score(line) > 1
+
+    def starts_above(self, top: int, bottom: int) -> bool:
+        """Whether the row above belongs to the header: it stands directly over columns, and names or groups them."""
+        line, below = self.lines[top - 1], self.lines[top]
+        if line.number + 1 < below.number and not self._incomplete(top, bottom):
+            return False
+        first = min(index for row in self.lines[top : bottom + 5] for index in row.filled)
+        cells = [cell for index, cell in line.filled.items() if index > first]
+        if not cells or not self._is_heading(line) or any(cell.endswith(":") for cell in line.filled.values()):
+            return False
+        headings = [read_heading(cell, self.vocabulary) for cell in cells]
+        said = any(heading.labels or (heading.field and heading.rank < PARTIAL) for heading in headings)
+        return said or (self._incomplete(top, bottom) and len(line.filled) > 1)
+
+
+def _spread(sheet: Sheet, rows: Sequence[Line], width: int) -> list[tuple[str, ...]]:
+    """A cell of an upper row stands for the columns to its right, as far as the next cell in its row or above it."""
+    grid = [[line.filled.get(index, "") for index in range(width)] for line in rows]
+    starts: set[int] = set()
+    for depth, cells in enumerate(grid[:-1]):
+        starts |= rows[depth].filled.keys()
+        below = [next((row[i] for row in grid[depth + 1 :] if row[i]), "") for i in range(width)]
+        for index in range(1, width):
+            if index not in starts and below[index] and below[index - 1]:
+                cells[index] = cells[index - 1]
+        grouped = {name for name, cell in zip(below, cells, strict=True) if cell}
+        repeated = [name for name, count in Counter(below).items() if name and count > 1]
+        if len(repeated) > 1 and repeated[0] in grouped and not cells[below.index(repeated[0])]:
+            problem = f"the first '{repeated[0]}' has no heading above it. Put each heading over its first column."
+            raise sheet.error(problem, rows[depth].number)
+    return [tuple(" ".join(row[index].split()) for row in grid) for index in range(width)]
+
+
+def _header(sheet: Sheet, top: int, bottom: int) -> Header:
+    rows, body = sheet.head[top : bottom + 1], sheet.head[bottom + 1 :]
+    width = max(len(line.cells) for line in rows)
+    titles = [" ".join(line.filled.values()) for line in sheet.head[:top]]
+    return Header(titles, rows, _spread(sheet, rows, width), body)
+
+
+def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = ()) -> Header | None:
+    """The header of any table: one row or several, below any titles."""
+    finder = _Finder(sheet.head, vocabulary, named)
+    if (anchor := finder.anchor()) is None:
+        return None
+    top = bottom = anchor
+    while top and bottom - top < _MOST_ROWS and finder.starts_above(top, bottom):
+        top -= 1
+    while bottom + 1 < len(sheet.head) and bottom - top < _MOST_ROWS and finder.goes_on(top, bottom):
+        bottom += 1
+    return _header(sheet, top, bottom)
+
+
+def known_header(sheet: Sheet, patterns: Sequence[str]) -> Header | None:
+    """The first row in which each pattern matches a name, less its case, accents, spaces and punctuation."""
+    for index, line in enumerate(sheet.head):
+        if len(line.filled) >= len(patterns):
+            names = [squeezed(cell) for cell in line.filled.values() if not cell[0].isdigit() or not cell[-1].isdigit()]
+            if all(any(re.fullmatch(pattern, name) for name in names) for pattern in patterns):
+                return _header(sheet, index, index)
+    return None

@@ -1,0 +1,114 @@
+"""What one cell of a header says: the name of a field, or labels such as a sex and a year."""
+
+import dataclasses
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from mortframe.model.rows import LIFE_TABLE_COLUMNS
+from mortframe.reading.ages import is_age
+from mortframe.reading.causes import names_cause
+from mortframe.reading.fields import FIELDS, TABLE_OF
+from mortframe.reading.sexes import sex_meaning
+from mortframe.reading.times import read_time
+from mortframe.reading.vocabulary import TOTAL, UNKNOWN, Piece, Vocabulary, fold, squeezed
+
+COUNT = "count"
+"""Stands for a measure where a heading says only that it is a number."""
+EXACT, PLAIN, SECONDARY, PARTIAL = range(4)
+
+_OWN_NAMES = {squeezed(name): name for name in FIELDS if name not in LIFE_TABLE_COLUMNS}
+_SYMBOL = re.compile(r"(n?)([mqpaldte])xn?")
+_OF_NUMBERS = {*TABLE_OF, COUNT, "cumulative", "thousands", "male", "female", TOTAL, UNKNOWN}
+_TIME_UNITS = ("date", "day", "week", "month", "quarter", "year", "period")
+
+
+@dataclasses.dataclass(frozen=True)
+class Heading:
+    """`rank` tells how surely it names its field, `words` are its known words and `rest` the others."""
+
+    field: str | None = None
+    rank: int = PLAIN
+    labels: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    words: frozenset[str] = frozenset()
+    rest: str = ""
+
+
+def _symbol(text: str) -> str | None:
+    """A life table's column, from `qx`, `nqx` or `q(x)`. Only the letter's case tells `Lx` from `lx`."""
+    found = _SYMBOL.fullmatch(squeezed(text))
+    if not found or squeezed(text) in ("next", "tax"):
+        return None
+    if found[2] == "l":
+        return "Lx" if found[1] or re.search(r"L\W*_?x", text) else "lx"
+    return "Tx" if found[2] == "t" else f"{found[2]}x"
+
+
+def _label(text: str, vocabulary: Vocabulary) -> dict[str, str]:
+    """A text as an age or a period. A small bare `number` can be either."""
+    if re.fullmatch(r"\d{1,3}", fold(text)):
+        return {"number": fold(text)}
+    if is_age(text, vocabulary):
+        return {"age": text}
+    times = (read_time(text, "period", order, vocabulary) for order in ("dmy", "mdy", "ymd"))
+    if any(time and (time.year or not (time.total or time.unknown)) for time in times):
+        return {"period": text}
+    return {}
+
+
+def _key_field(words: set[str]) -> str | None:
+    time = next((unit for unit in _TIME_UNITS if unit in words), None)
+    if "birth" in words:
+        return f"birth_{time}" if time in ("date", "day", "month", "year") else None
+    if "age" in words:
+        return "age_unit" if "unit" in words else "age" if time in (None, "year") and "end" not in words else None
+    if ends := words & {"start", "end"}:
+        return "date" if "week" in words else f"{ends.pop()}_date" if len(ends) == 1 else None
+    named = next((name for name in ("sex", "cause") if name in words), None)
+    return named or time or ("place" if words & {"place", "region"} else None)
+
+
+def _measure(words: set[str]) -> str | None:
+    named = words & TABLE_OF.keys()
+    named = named - {"deaths"} if named & {"qx", "ex", "lx"} else named
+    if len(named) > 1:
+        return None
+    if "cumulative" in words:
+        return "cumulative_deaths" if named == {"deaths"} else None if named else COUNT
+    return named.pop() if named else COUNT if COUNT in words else None
+
+
+def _joined(pieces: list[Piece]) -> str:
+    return re.sub(r"^(\d{1,3}) (\d{1,3})$", r"\1-\2", " ".join(piece.text for piece in pieces).strip("- "))
+
+
+@lru_cache(maxsize=65536)
+def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
+    """What a header's cell says."""
+    pieces = list(vocabulary.pieces("headers", text))
+    words = {word for piece in pieces for word in (piece.meaning or "").split()} - {"filler"}
+    if own := _OWN_NAMES.get(squeezed(text)) or _symbol(text):
+        return Heading(own, EXACT, words=frozenset(words))
+    if labels := _label(text, vocabulary):
+        return Heading(labels=labels, words=frozenset(words - {"decoy"}))
+    if len(squeezed(text)) == 1 and (sex := sex_meaning(text, vocabulary)) and sex != UNKNOWN:
+        return Heading(words=frozenset([TOTAL])) if sex == TOTAL else Heading(labels={"sex": text})
+    if "decoy" in words:
+        return Heading(words=frozenset(["decoy"]))
+
+    sexes = words & {"male", "female"}
+    labels = {"sex": sexes.pop()} if len(sexes) == 1 else {}
+    words |= {TOTAL} if sexes else set()
+    measure, key = _measure(words), _key_field(words)
+    others = _joined([piece for piece in pieces if piece.meaning not in _OF_NUMBERS])
+    rest = _joined([piece for piece in pieces if piece.meaning is None])
+    if key != "cause" and names_cause(text, vocabulary):
+        return Heading(measure, PLAIN, labels | {"cause": others if measure or labels else text}, frozenset(words))
+    if others and rest and (more := _label(others, vocabulary)):
+        return Heading(measure, PLAIN, labels | more, frozenset(words))
+    rank = PARTIAL if rest else SECONDARY if "secondary" in words else PLAIN
+    first = next((piece.meaning for piece in pieces if piece.meaning not in (None, "filler")), None)
+    counted = TOTAL in words or UNKNOWN in words or labels or (measure in TABLE_OF and COUNT in words)
+    if key and not counted and not (key == "place" and (rest or first in TABLE_OF)):
+        return Heading(key, rank, words=frozenset(words))
+    return Heading(measure, PARTIAL if rest else PLAIN, labels, frozenset(words), rest)

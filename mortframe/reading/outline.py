@@ -1,0 +1,84 @@
+"""What a table laid out for the eye leaves unsaid: section headings, merged cells, and the blanks of a total row."""
+
+import polars as pl
+
+from mortframe.reading.cells import Cells
+from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
+from mortframe.reading.headings import read_heading
+from mortframe.reading.layout import Layout
+from mortframe.reading.numbers import looks_numeric
+from mortframe.reading.sexes import sex_meaning
+from mortframe.reading.vocabulary import TOTAL
+
+_LEAST_MERGED = 0.4  # the share of a column that merged cells leave empty
+
+
+def _stub(cells: Cells) -> list[str]:
+    return [column for column in cells.frame.columns if field_of(column) in (*KEY_FIELDS, "sum", "where")]
+
+
+def _section_field(label: str, cells: Cells) -> tuple[str, str] | None:
+    """The field and the label that a section's heading gives."""
+    heading = read_heading(label, cells.vocabulary)
+    if cells.vocabulary.meaning("anywhere", label) == TOTAL or "number" in heading.labels:
+        return None
+    if sex_meaning(label, cells.vocabulary):
+        return "sex", label
+    if len(heading.labels) == 1:
+        return next(iter(heading.labels.items()))
+    return None if heading.field in TABLE_OF or looks_numeric(label) else ("place", label)
+
+
+def with_sections(cells: Cells, layout: Layout) -> Cells:
+    """A row with one label and no numbers heads the rows below it, if no column has the label's field."""
+    texts = cells.frame.drop("line")
+    lone = texts.select(pl.sum_horizontal(pl.all().is_not_null()) == 1).to_series()
+    if texts.width < 2 or not lone.any():
+        return cells
+    heads = cells.frame.filter(lone).select("line", label=pl.coalesce(texts.columns))
+    taken = {*layout.keys, *cells.options.set, *(field_of(slot) for each in layout.values for slot in each.labels)}
+    if taken & {"period", "year", "date"} and not (taken & {"period"} and all(h.isdigit() for h in heads["label"])):
+        taken.add("period")
+    elif "period" not in layout.keys:
+        taken.discard("period")
+    found = {label: _section_field(label, cells) for label in heads["label"].unique()}
+    found = {label: each for label, each in found.items() if each and each[0] not in taken}
+    fields = {each[0] for each in found.values() if each}
+    if len(fields) == 1:  # a bare "Total" among the sections of one field is that field's
+        found |= {label: (min(fields), label) for label in heads["label"] if cells.vocabulary.is_total(label)}
+    frame, lines = cells.frame, list[int]()
+    for field in sorted(fields):
+        starts = {line: each[1] for line, label in heads.iter_rows() if (each := found.get(label)) and each[0] == field}
+        first = {"sex": layout.context.sex, "period": layout.context.period}.get(field) or TOTAL
+        section = pl.col("line").replace_strict(starts, default=None, return_dtype=pl.String).forward_fill()
+        frame = frame.with_columns(
+            section.fill_null(first).alias(f"{field}:section" if field in TIME_FIELDS else field)
+        )
+        lines += starts
+        cells.notes.add(f"Rows with only a label were taken to give the {field} of the rows below them")
+    return cells.holding(frame.filter(~pl.col("line").is_in(lines)))
+
+
+def filled_down(cells: Cells) -> Cells:
+    """Repeat a label in the empty cells below it, where the column looks like one of merged cells."""
+    frame = cells.frame
+    for column in _stub(cells):
+        labels = frame[column]
+        merged = labels.null_count() >= _LEAST_MERGED * len(labels) and labels[0] is not None
+        if merged and not (labels == labels.shift()).any() and "" not in cells.options.recode.get(column, ()):
+            frame = frame.with_columns(labels.forward_fill())
+            cells.notes.add("Empty cells were given the label above them", detail=cells.names.get(column, column))
+    return cells.holding(frame)
+
+
+def totals_filled(cells: Cells) -> Cells:
+    """In a row whose only labels are totals, the empty cells are totals too."""
+    stub = _stub(cells)
+    gaps = cells.frame.filter(pl.any_horizontal(pl.col(stub).is_null())) if stub else cells.frame.clear()
+    labels = {label for column in stub for label in gaps[column].drop_nulls().unique()}
+    if not (totals := [label for label in labels if cells.vocabulary.is_total(label)]):
+        return cells
+    is_total = pl.col(stub).is_in(totals)
+    whole = pl.any_horizontal(is_total) & pl.all_horizontal(is_total | pl.col(stub).is_null())
+    filled = (pl.when(whole).then(pl.lit(TOTAL)).otherwise(column).alias(column) for column in stub)
+    return cells.holding(cells.frame.with_columns(filled))

@@ -1,0 +1,48 @@
+"""Parquet files to cells. Line 1 holds the names of the columns, as it would in a CSV file."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from mortframe.model.files import File
+from mortframe.reading.sheets import HEAD_ROWS, Line, Sheet, at_positions, check_width, head_of, number_text, position
+
+_BATCH_ROWS = 500_000
+
+
+def _text(index: int, kind: pl.DataType) -> pl.Expr:
+    column = pl.nth(index)
+    if kind.is_float() or kind.is_decimal():
+        column = number_text(column.cast(pl.Float64).fill_nan(None))
+    elif kind == pl.Datetime:
+        column = column.dt.date()
+    elif kind.is_nested() or kind in (pl.Binary, pl.Duration):
+        column = pl.when(column.is_not_null()).then(pl.lit(f"<{kind}>"))
+    return column.cast(pl.String).alias(position(index))
+
+
+def parquet_sheet(file: File) -> Sheet:
+    """A Parquet file, with its values as text."""
+
+    def collected(rows: pl.LazyFrame) -> pl.DataFrame:
+        try:
+            return rows.collect()
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as problem:
+            raise file.error(f"the Parquet file is damaged ({str(problem).splitlines()[0]}).") from None
+
+    scan = pl.scan_parquet(file.path, glob=False, hive_partitioning=False)
+    schema = collected(scan.head(0)).schema
+    check_width(file, len(schema))
+
+    def read(start: int, length: int, wanted: Sequence[int]) -> pl.DataFrame:
+        kinds = schema.dtypes()
+        frame = collected(scan.slice(start - 2, length).select(_text(i, kinds[i]) for i in wanted if i < len(kinds)))
+        return at_positions(frame.with_columns(line=pl.int_range(start, start + pl.len())), wanted)
+
+    def batches(start: int, wanted: Sequence[int]) -> Iterator[pl.DataFrame]:
+        while len(frame := read(start, _BATCH_ROWS, wanted)):
+            yield frame
+            start += len(frame)
+
+    names = Line(1, [name.strip() for name in schema.names()])
+    return Sheet(file, [names, *head_of(read(2, HEAD_ROWS, range(len(schema))))], batches)

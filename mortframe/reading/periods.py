@@ -1,0 +1,96 @@
+"""The distinct labels of a table's time columns to spans of days."""
+
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
+
+import polars as pl
+
+from mortframe.model.load_options import LoadOptions
+from mortframe.model.notes import Notes
+from mortframe.reading.calendars import NoSuchTimeError, NoYearError, Span, merged, spacing, span_of, widened
+from mortframe.reading.fields import TIME_FIELDS, field_of
+from mortframe.reading.times import Time, parse_times
+from mortframe.reading.vocabulary import LabelError, Vocabulary
+
+
+class PeriodError(ValueError):
+    """A fault in one column of one of the distinct rows."""
+
+    def __init__(self, column: str, row: int, problem: str) -> None:
+        super().__init__(problem)
+        self.column, self.row, self.problem = column, row, problem
+
+
+def _unit(column: str) -> str:
+    """What a bare number in a column counts: `birth_month` has months, and a column of any other name has periods."""
+    unit = field_of(column).rpartition("_")[2]
+    return unit if unit in TIME_FIELDS else "period"
+
+
+def _times(labels: pl.DataFrame, options: LoadOptions, vocabulary: Vocabulary) -> dict[str, list[Time]]:
+    """What each cell says. The columns with years come first, so that the others know whether there is one."""
+    times: dict[str, list[Time]] = {}
+    for column in sorted(labels, key=lambda column: not column.str.contains(r"\d{4}").any()):
+        has_year = any(time.year for each in times.values() for time in each)
+        distinct = column.unique(maintain_order=True).to_list()
+        try:
+            parsed = parse_times(distinct, _unit(column.name), vocabulary, options.date_order, has_year)
+        except LabelError as bad:
+            raise PeriodError(column.name, column.index_of(bad.label) or 0, bad.problem) from None
+        times[column.name] = [parsed[label] for label in column]
+    return times
+
+
+def _finest(times: dict[str, list[Time]], row: int) -> str:
+    return max(
+        times, key=lambda column: [getattr(times[column][row], part) is not None for part in ("day", "week", "month")]
+    )
+
+
+def _day(span: Span) -> date | None:
+    return span.start if span.start and span.end == span.start + timedelta(1) else None
+
+
+def _stand_for(spans: Sequence[Span], times: dict[str, list[Time]], notes: Notes) -> str:
+    """What the dates of a table stand for. Weekly ones are settled only by their weekday beside a week's number."""
+    days = {day for span in spans if (day := _day(span))}
+    found = spacing(days)
+    if found == "week":
+        numbered = any(time.week for each in times.values() for time in each)
+        if numbered and (settled := {0: "week-start", 5: "week-end"}.get(min(days).weekday())):
+            notes.add("Dates a week apart were taken for weeks", detail=f"--dates {settled}")
+            return settled
+        row = next(index for index, span in enumerate(spans) if _day(span))
+        problem = "is one of dates a week apart. Add --dates week-start, --dates week-end or --dates day"
+        raise PeriodError(_finest(times, row), row, problem)
+    if found != "day":
+        notes.add(f"Dates a {found} apart were taken for whole {found}s. If they are single days, add --dates day")
+    return found
+
+
+def parse_periods(
+    labels: pl.DataFrame,
+    needed: Collection[int] | None,
+    dates: str | None,
+    options: LoadOptions,
+    vocabulary: Vocabulary,
+    notes: Notes,
+) -> list[Span]:
+    """The span of each row. One that the calendar lacks is refused if it is `needed`, and else has no days."""
+    times = _times(labels, options, vocabulary)
+    cut = not options.weeks and any(time.cut for each in times.values() for time in each)
+    if cut:
+        notes.add("Some weeks are marked as short, so ISO weeks were cut at New Year")
+    spans = []
+    for row, parts in enumerate(zip(*times.values(), strict=True)):
+        try:
+            spans.append(span_of(merged(parts), options.weeks or ("cut" if cut else "iso")))
+        except NoYearError:
+            problem = "has no year. Add --set year=YEAR or --map year=COLUMN"
+            raise PeriodError(_finest(times, row), row, problem) from None
+        except ValueError as bad:
+            if not isinstance(bad, NoSuchTimeError) or needed is None or row in needed:
+                raise PeriodError(_finest(times, row), row, str(bad)) from None
+            spans.append(Span(None, None))
+    dates = options.dates or dates or _stand_for(spans, times, notes)
+    return [Span(*widened(day, dates)) if (day := _day(span)) else span for span in spans]

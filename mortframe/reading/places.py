@@ -1,0 +1,38 @@
+"""Labels to places, less the codes and remarks that offices put around their names."""
+
+import re
+from collections.abc import Collection
+
+from mortframe.model.errors import MortframeError
+from mortframe.model.places import describe_place, resolve_places
+from mortframe.reading.vocabulary import unmarked
+
+_AROUND = re.compile(r"^[-.>\s]*(\d+[-.:\s]+(?=\D))?|\s*\([^()]*\)$")
+
+
+def is_iso(place: str) -> bool:
+    """Whether a stored place is a country or a subdivision, and not a source's own name."""
+    return describe_place(place).kind != "other"
+
+
+def parse_places(labels: Collection[str], within: str | None) -> dict[str, str]:
+    """The stored place of each label of one column.
+
+    "28 Madrid" and "Utrecht (PV)" are matched by the name alone, unless another label has that name as well.
+    """
+    whole = {label: " ".join(label.split()) for label in labels}
+    bare = {label: _AROUND.sub("", unmarked(label)) or label for label in labels}
+    spellings: dict[str, set[str]] = {}
+    for label, name in bare.items():
+        spellings.setdefault(name, set()).add(unmarked(label))
+    names = {label: name if len(spellings[name]) == 1 else whole[label] for label, name in bare.items()}
+    found = resolve_places(names.values(), within)
+    return {label: found[name] if is_iso(found[name]) else unmarked(label) for label, name in names.items()}
+
+
+def known_places(labels: Collection[str], within: str | None) -> list[str]:
+    """The labels that are countries or subdivisions beyond doubt."""
+    try:
+        return [label for label, place in parse_places(labels, within).items() if is_iso(place)]
+    except MortframeError:
+        return []

@@ -1,0 +1,74 @@
+"""A grid of text cells, whatever the format that it came in."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import polars as pl
+
+from mortframe.model.errors import MortframeError
+from mortframe.model.files import File
+
+MAX_COLUMNS = 20_000
+HEAD_ROWS = 200
+"""The header is looked for in this many rows."""
+
+
+class Line(NamedTuple):
+    """A row's number in its file, and its trimmed cells."""
+
+    number: int
+    cells: Sequence[str]
+
+    @property
+    def filled(self) -> dict[int, str]:
+        """The cells that are not empty, by position."""
+        return {index: cell for index, cell in enumerate(self.cells) if cell}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A text file, a Parquet file, or one sheet of a workbook."""
+
+    file: File
+    head: Sequence[Line]
+    """The first rows that are not empty."""
+    batches: Callable[[int, Sequence[int]], Iterator[pl.DataFrame]]
+    """From a line on, the columns at some positions: frames of `line` and of text, named by `position`."""
+    name: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+    def error(self, problem: str, line: int | None = None) -> MortframeError:
+        """An error that names the file, the sheet and, if given, the line."""
+        return self.file.error(f"in the sheet '{self.name}', {problem}" if self.name else problem, line)
+
+
+def position(index: int) -> str:
+    """What the column at a position is called in a batch."""
+    return f"c{index}"
+
+
+def check_width(file: File, width: int) -> None:
+    """Refuse a table of too many columns."""
+    if width > MAX_COLUMNS:
+        raise file.error(f"it has {width:,} columns, and the limit is {MAX_COLUMNS:,}.")
+
+
+def number_text(number: pl.Expr) -> pl.Expr:
+    """A typed number as text that has only one reading: 1.234 becomes 1.2340, which cannot be a thousand and more."""
+    return number.cast(pl.String).str.strip_suffix(".0").str.replace(r"^(-?\d{1,3}\.\d{3})$", "${1}0")
+
+
+def head_of(frame: pl.DataFrame) -> list[Line]:
+    """The first rows that are not empty, of a frame of `line` and text."""
+    rows = frame.head(5 * HEAD_ROWS).iter_rows()
+    lines = (Line(number, [(cell or "").strip() for cell in cells]) for number, *cells in rows)
+    return [line for line in lines if any(line.cells)][:HEAD_ROWS]
+
+
+def at_positions(frame: pl.DataFrame, wanted: Sequence[int]) -> pl.DataFrame:
+    """The `line` and some columns of a grid. Those beyond its width are empty."""
+    there = set(frame.columns)
+    names = map(position, wanted)
+    return frame.select("line", *(name if name in there else pl.lit(None, pl.String).alias(name) for name in names))

@@ -1,0 +1,189 @@
+"""Labels to the parts of a time: a year, a month, a week, a day. `calendars` puts the parts together."""
+
+import calendar
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from mortframe.reading.vocabulary import TOTAL, UNKNOWN, LabelError, Vocabulary, fold
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+YEARS = range(1500, 2300)
+CLOCK = r"(?i)[ t]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(z|utc|[-+]\d\d:?\d\d)?$"
+
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_LETTERS = {"week": "w", "week_or_longer": "w", "quarter": "q", "month": "m", "to": "t", "days": "d"}
+_SHAPES = {
+    # Y is a year, n a small number and M a month's name; w, q and m are words for week, quarter and month.
+    # What each stands for: y year, q quarter, m month, w week, d day, and _ nothing.
+    "Y": "y", "M": "m", "YM": "ym", "MY": "my", "Ynn": "ymd", "YMn": "ymd", "nMY": "dmy", "MnY": "mdy", "nMn": "dmy",
+    "Mnn": "mdy", "nM": "dm", "Mn": "md", "mn": "_m", "Ymn": "y_m", "Ymndn": "y_m_d", "mnY": "_my", "wn": "_w",
+    "nw": "w_", "Ywn": "y_w", "Ynw": "yw_", "wnY": "_wy", "nwY": "w_y", "qn": "_q", "nq": "q_", "Yqn": "y_q",
+    "Ynq": "yq_", "qnY": "_qy", "nqY": "q_y",
+}  # fmt: skip
+_PARTS = {"y": "year", "q": "quarter", "m": "month", "w": "week", "d": "day"}
+_MOST = {"quarter": 4, "month": 12, "week": 53, "day": 31}
+
+
+@dataclass(frozen=True)
+class Time:
+    """What one label says of a time. `last` is the other end of a range."""
+
+    year: int | None = None
+    quarter: int | None = None
+    month: int | None = None
+    week: int | None = None
+    day: int | None = None
+    last: "Time | None" = None
+    total: bool = False
+    unknown: bool = False
+    cut: bool = False
+    """The label says that its week has fewer than seven days."""
+
+
+def _letter(word: str) -> str:
+    if word.isdecimal():
+        return "Y" if len(word) == 4 else "n" if len(word) < 3 else "?"
+    return "M" if word in MONTHS else _LETTERS.get(word, "?")
+
+
+def _unpacked(digits: str, field: str, order: str) -> list[str]:
+    """A run of digits as the numbers that it holds: 202015, 20200413, 13042020, or a spreadsheet's count of days."""
+    if len(digits) == 5 and field in ("date", "period") and "10000" < digits < "60000":
+        return (_SPREADSHEET_EPOCH + timedelta(int(digits))).isoformat().split("-")
+    if len(digits) == 6 and field != "date":
+        return [digits[:4], digits[4:]]
+    if len(digits) == 8 and order == "ymd":
+        return [digits[:4], digits[4:6], digits[6:]]
+    if len(digits) in (7, 8) and order != "ymd":
+        return [digits.zfill(8)[:2], digits[-6:-4], digits[-4:]]
+    return [digits]
+
+
+def _from_words(words: list[str], field: str, order: str) -> Time | None:
+    shape = "".join(map(_letter, words))
+    unit = {"week": "w", "quarter": "q"}.get(field, "m")
+    open_shapes = {"Yn": f"y{unit}", "nY": f"{unit}y", "nnn": order, "n": field[0] if field in _MOST else None}
+    if order != "ymd":
+        open_shapes |= {"nnY": order, "nn": order[:2] if field in ("date", "day", "period") else None}
+    if not (roles := _SHAPES.get(shape) or open_shapes.get(shape)):
+        return None
+    parts = {
+        _PARTS[role]: MONTHS.index(word) + 1 if word in MONTHS else int(word)
+        for role, word in zip(roles, words, strict=True)
+        if role != "_"
+    }
+    if "year" in parts and "Y" not in shape:
+        parts["year"] += 2000 if parts["year"] < 70 else 1900
+    vague = {name for name in _MOST if parts.get(name) == 99 or (parts.get(name) == 0 and name != "week")}
+    parts = {name: value for name, value in parts.items() if name not in vague}
+    limits = _MOST | ({"day": 99} if shape == "Mn" else {})  # Jan-98 may yet prove to be a month
+    if parts.get("year") == 9999:
+        return Time(unknown=True)
+    if parts.get("year", 2000) not in YEARS or any(parts.get(name, 0) > most for name, most in limits.items()):
+        return None
+    year, quarter, month, week, day = map(parts.get, _PARTS.values())
+    return Time(year, quarter, month, week, day, unknown=bool(vague))
+
+
+def _one(text: str, field: str, order: str, vocabulary: Vocabulary) -> Time | None:
+    words = vocabulary.words("periods", text)
+    if len(words) == 1 and words[0].isdecimal():
+        words = _unpacked(words[0], field, order)
+    if marks := {TOTAL, UNKNOWN} & set(words):
+        rest = [word for word in words if word not in marks and word not in _LETTERS]
+        known = _from_words(rest, "year", order) if rest else Time()
+        return known and replace(known, total=TOTAL in marks, unknown=UNKNOWN in marks)
+    if "to" not in words:
+        return _from_words(words, field, order)
+    cut = words.index("to")
+    return _range(_from_words(words[:cut], field, order), _from_words(words[cut + 1 :], field, order))
+
+
+def _range(first: Time | None, last: Time | None) -> Time | None:
+    if first is None or last is None or first.last or last.last:
+        return None
+    return replace(first, year=first.year or last.year, last=replace(last, year=last.year or first.year))
+
+
+def read_time(label: str, field: str, order: str, vocabulary: Vocabulary) -> Time | None:
+    """What a label says, in a column of the given field whose dates have the given order."""
+    text = re.sub(r"^(\d+)\.0$", r"\1", re.sub(CLOCK, "", fold(label)))
+    if not text or vocabulary.meaning("marks", text) == "missing":
+        return Time(unknown=True)
+    if len(text) > 80 or re.match(r"-\d", text):
+        return None
+    text, _, aside = text.partition(" (")
+    ends = re.split(r"\.\.| - ", text)
+    if len(ends) == 1 and (dashed := re.fullmatch(r"(\d{4})-(\d{4})|([a-z]{3,})-([a-z]{3,}( .*)?)", text)):
+        ends = [end for end in dashed.groups()[:4] if end]
+    found = _one(text, field, order, vocabulary) if ".." not in text else None
+    if found is None and len(ends) == 2:
+        found = _range(*(_one(end, field, order, vocabulary) for end in ends))
+    short = re.fullmatch("[1-6] days", " ".join(vocabulary.words("periods", aside))) if aside else None
+    return replace(found, cut=True) if found and short else found
+
+
+def _possible(time: Time | None) -> bool:
+    if time and time.month and time.day and time.year:
+        return time.day <= calendar.monthrange(time.year, time.month)[1]
+    return time is not None
+
+
+def _orders(labels: Collection[str]) -> list[str]:
+    """The orders in which people write dates that look like these."""
+    if all(re.match(r"\d\d?\.\d\d?\.", label) for label in labels if re.match(r"\d\d?\D\d", label)):
+        return ["dmy", "ymd", "mdy"] if any(re.fullmatch(r"\d{7,8}", label) for label in labels) else ["dmy"]
+    return ["dmy", "mdy", "ymd"] if any(re.match(r"\d\d-\d\d-\d\d\b", label) for label in labels) else ["dmy", "mdy"]
+
+
+def date_order(labels: Collection[str], field: str, vocabulary: Vocabulary) -> str:
+    """The one order of day, month and year that reads the most labels. A tie that matters is refused."""
+    orders = _orders(labels)
+    if len(orders) == 1:
+        return orders[0]
+    readings = {order: [read_time(label, field, order, vocabulary) for label in labels] for order in orders}
+    votes = {order: sum(map(_possible, times)) for order, times in readings.items()}
+    best, *rivals = (order for order in orders if votes[order] == max(votes.values()))
+    for rival in rivals:
+        for label, mine, theirs in zip(labels, readings[best], readings[rival], strict=True):
+            if mine and theirs and mine != theirs:
+                problem = f"is a date that can be read two ways. Add --date-order {best} or --date-order {rival}"
+                raise LabelError(label, problem)
+    return best
+
+
+def _months_not_days(times: dict[str, Time], has_year: bool) -> dict[str, Time]:
+    """Jan-20 is a month, unless the year is given elsewhere and the number runs through the days."""
+    short = {label: t for label, t in times.items() if t.month and t.day and not t.year and label[:1].isalpha()}
+    numbers = {time.day for time in short.values()}
+    two_digits = all(re.search(r"\D\d\d$", label) for label in short)
+    if not two_digits or (has_year and len(numbers) > 1):
+        return times
+    years = {
+        label: Time(day + (2000 if day < 70 else 1900), month=t.month) for label, t in short.items() if (day := t.day)
+    }
+    return times | years
+
+
+def parse_times(
+    labels: Collection[str], field: str, vocabulary: Vocabulary, order: str | None = None, has_year: bool = False
+) -> dict[str, Time]:
+    """What each label of one column says. `has_year` tells that another column gives the year."""
+    order = order or date_order(labels, field, vocabulary)
+    times = {}
+    for label in labels:
+        time = read_time(label, field, order, vocabulary)
+        if time is None and order != "ymd" and label.isdecimal():
+            time = read_time(label, field, "ymd", vocabulary)
+        if time is None and (vocabulary.is_total(label) or vocabulary.is_unknown(label)):
+            time = Time(total=vocabulary.is_total(label), unknown=vocabulary.is_unknown(label))
+        if time is None:
+            raise LabelError(label, f"is not a {field}. Say what it means with --recode '{field}:{label}=...'")
+        times[label] = time
+    if field != "week" and max((time.week or 0 for time in times.values()), default=0) <= 4:
+        for label in (label for label in labels if "week_or_longer" in vocabulary.words("periods", label)):
+            raise LabelError(label, "can be a week, a quarter or a half year. Say which with --recode or --vocabulary")
+    return _months_not_days(times, has_year)

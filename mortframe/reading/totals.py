@@ -1,0 +1,101 @@
+"""Totals over places, causes, times and summed columns: checked against their parts, and then settled.
+
+Totals over age and sex are left to the core.
+"""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from mortframe.model.causes import ALL
+from mortframe.reading.cells import Cells
+from mortframe.reading.fields import TIME_FIELDS, field_of
+from mortframe.reading.long_form import key_columns
+from mortframe.reading.vocabulary import TOTAL
+
+_SPAN = ["period_start", "period_end"]
+
+
+def parts_only(cells: Cells, column: str, whole: Sequence[str] = ()) -> pl.Series:
+    """A column's labels, with null for a total. `whole` are further labels that stand for one."""
+    return cells.labels(column, lambda label: None if label in whole or cells.vocabulary.is_total(label) else label)
+
+
+def _axes(cells: Cells, typed: pl.DataFrame, country: str | None) -> pl.DataFrame:
+    """For each axis of the table, a column that is null in its totals."""
+    axes = typed.select(
+        pl.when(pl.col("place").ne_missing(country)).then("place"),
+        pl.when(pl.col("sex") != TOTAL).then("sex"),
+        pl.when(pl.col("cause") != ALL).then("cause"),
+        "^sum:.*$",
+        age=pl.when(pl.col("age_start").ne_missing(0) | pl.col("age_end").is_not_null()).then(
+            pl.struct("age_start", "age_end", "age_part").hash()
+        ),
+    )
+    axes = axes.with_columns(parts_only(cells, column) for column in key_columns(cells, TIME_FIELDS))
+    return axes.select(column.name for column in axes if column.count())
+
+
+def check_totals(cells: Cells, typed: pl.DataFrame, measure: str, country: str | None) -> None:
+    """Note each printed total that is not the sum of its parts."""
+    axes = _axes(cells, typed, country)
+    ours = [column.name for column in axes if column.null_count() and column.name not in ("age", "sex")]
+    ours = [name for name in ours if name != "cause" or axes["cause"].drop_nulls().n_unique() > 1]
+    if not ours:
+        return
+    frame = axes.with_columns(typed["line"], value=typed[measure]).drop_nulls("value")
+    slack = 1e-6 if (frame["value"] % 1 == 0).all() else 0.5
+    for pattern in frame.select(pl.col(axes.columns).is_null()).unique().sort(axes.columns).iter_rows(named=True):
+        over, others = ([name for name, total in pattern.items() if total == wanted] for wanted in (True, False))
+        if not set(over) & set(ours):
+            continue
+        inner = [name for name in over if name in ours]
+        totals = frame.filter(pl.col(name).is_null() == total for name, total in pattern.items())
+        parts = frame.drop_nulls([*inner, *others])
+        same = parts.filter(pl.col(name).is_null() for name in over if name not in ours) if inner != over else parts
+        parts = same if len(same) else parts.drop_nulls(over)
+        sums = parts.group_by(*others, one=pl.lit(1)).agg(parts=pl.col("value").sum())
+        gaps = totals.with_columns(one=1).join(sums, on=[*others, "one"]).sort("line")
+        gaps = gaps.filter((pl.col("value") - pl.col("parts")).abs() > slack)
+        names = " and ".join(
+            dict.fromkeys(cells.names[name] if field_of(name) == "sum" else field_of(name) for name in inner)
+        )
+        for line, total, summed in gaps.select("line", "value", "parts").head(1).iter_rows():
+            more = f", and {len(gaps) - 1:,} more" if len(gaps) > 1 else ""
+            detail = f"{cells.sheet.file.name}, line {line}, has {total:,.10g} for {summed:,.10g}{more}"
+            cells.notes.add(f"A printed total over {names} is not the sum of its parts", detail=detail)
+
+
+def settle_places(typed: pl.DataFrame, country: str | None) -> pl.DataFrame:
+    """A total over places is the country's row, if the country is known and has no row of its own. Else it goes."""
+    if country and not (typed["place"] == country).any():
+        return typed.with_columns(pl.col("place").fill_null(country))
+    return typed.drop_nulls("place")
+
+
+def settle_times(typed: pl.DataFrame) -> pl.DataFrame:
+    """Keep a total over time only if its span is sure: its parts reach from its first day to its last, or it has none."""
+    timed = typed.drop_nulls("period_start")
+    if not timed["total"].any():
+        return timed.drop("total")
+    parts = timed.filter(~pl.col("total"), ~pl.col("unplaced")).select(_SPAN).unique()
+    sure = []
+    for start, end in timed.filter("total").select(_SPAN).unique().iter_rows():
+        inside = parts.filter(pl.col("period_start") < end, pl.col("period_end") > start)
+        exact = (inside["period_start"].min(), inside["period_end"].max()) == (start, end)
+        if inside.is_empty() or (exact and len(inside) > 1):
+            sure.append({"period_start": start, "period_end": end})
+    kept = pl.struct(_SPAN).is_in(pl.Series(sure, dtype=pl.Struct(dict.fromkeys(_SPAN, pl.Date))).implode())
+    return timed.filter(~pl.col("total") | kept).drop("total")
+
+
+def added_up(frame: pl.DataFrame, keys: Sequence[str], over: Sequence[str], measure: str) -> pl.DataFrame:
+    """Add up over some columns, one at a time. A printed total stands for its parts; a missing part leaves no sum."""
+    value = pl.col(measure)
+    for index, column in enumerate(over):
+        total, part = value.filter(pl.col(column).is_null()).first(), value.filter(pl.col(column).is_not_null())
+        summed = pl.when(part.null_count() == 0, part.len() > 0).then(part.sum())
+        frame = frame.group_by(*keys, *over[index + 1 :], maintain_order=True).agg(
+            pl.col("line").first(), pl.coalesce(total, summed).alias(measure)
+        )
+    return frame

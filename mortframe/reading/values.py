@@ -1,0 +1,209 @@
+"""Which columns hold a table's numbers, what they measure, and which labels their headers carry."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from mortframe.model.errors import MortframeError, listing
+from mortframe.model.rows import COUNT_COLUMN
+from mortframe.reading.columns import Column
+from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
+from mortframe.reading.headings import COUNT, EXACT, PARTIAL, read_heading
+from mortframe.reading.places import known_places
+from mortframe.reading.table import Table
+from mortframe.reading.vocabulary import TOTAL, UNKNOWN
+
+
+@dataclass(frozen=True)
+class Values:
+    """A column of numbers. `labels` are by column of the long form: `sex`, `age`, `period:0`."""
+
+    column: Column
+    measure: str | None
+    labels: Mapping[str, str]
+
+
+def _slot(field: str, depth: int) -> str:
+    """Several rows of a header can each give part of the time."""
+    return f"{field}:{depth}" if field in TIME_FIELDS else field
+
+
+def _numbered(table: Table, columns: Sequence[Column], depth: int, keys: Collection[str]) -> str:
+    """The field of the bare numbers in one row of the header."""
+    numbered = [column for column in columns if "number" in column.headings[depth].labels]
+    numbers = sorted({int(column.headings[depth].labels["number"]) for column in numbered})
+    stub = [read_heading(cell, table.vocabulary) for cell in table.header.rows[depth].filled.values()]
+    beside = [column.headings[depth] for column in columns if "number" not in column.headings[depth].labels]
+    countable = {"age", "quarter", "month", "week", "day"} - set(keys)
+    for said in (
+        {table.options.across},
+        {heading.field for column in numbered for heading in column.headings},
+        {heading.field for heading in stub},
+        {field for heading in beside for field in heading.labels},
+    ):
+        if len(found := {field for field in said if field in countable}) == 1:
+            return found.pop()
+    guess = {(1, 12): "month", (1, 52): "week", (1, 53): "week"}.get((numbers[0], numbers[-1]))
+    guess = "age" if numbers[0] == 0 and numbers[-1] > 53 else guess
+    if guess not in countable:
+        problem = (
+            f"the columns {listing(numbers, 4)} can be ages, months, weeks or days. Say which, as in --across week."
+        )
+        raise table.error(problem, table.header.rows[depth].number)
+    table.notes.add(f"Columns numbered {numbers[0]} to {numbers[-1]} were taken for {guess}s. If not, give --across")
+    return str(guess)
+
+
+def _across(table: Table, columns: Sequence[Column], keys: Collection[str]) -> str | None:
+    """The field whose labels are the header's unknown words: the causes or places of a table that is wide by them."""
+    if table.options.across:
+        return table.options.across
+    headings = [heading for column in columns for heading in column.headings]
+    if named := {"cause", "place"} & {heading.field for heading in headings} - set(keys):
+        return min(named)
+    if "cause" not in keys and sum("cause" in heading.labels for heading in headings) > 1:
+        return "cause"
+    names = {part for c in columns for part, heading in zip(c.parts, c.headings, strict=True) if heading.rest}
+    places = "place" not in keys and len(known_places(names, table.options.within)) > max(1, len(names) / 2)
+    return "place" if places else None
+
+
+def _labels(column: Column, numbered: Mapping[int, str], across: str | None, before: Values | None) -> dict[str, str]:
+    """`before` is the last labelled column to the left. An "Unknown" is of the field that that has in the same row."""
+    labels = {}
+    for depth, (part, heading) in enumerate(zip(column.parts, column.headings, strict=True)):
+        for field, text in heading.labels.items():
+            labels[_slot(numbered[depth] if field == "number" else field, depth)] = text
+        if UNKNOWN in heading.words and not heading.labels and before:
+            slots = [
+                slot for slot in before.labels if slot not in labels and slot.partition(":")[2] in ("", str(depth))
+            ]
+            own = [
+                slot
+                for slot in slots
+                if field_of(slot) in heading.words or before.labels[slot] == before.column.parts[depth]
+            ]
+            labels |= dict.fromkeys((own or slots)[-1:], UNKNOWN)
+        elif across and heading.rest and not heading.labels:
+            labels[_slot(across, depth)] = heading.rest if heading.field else part
+    return labels
+
+
+def labelled_values(table: Table, columns: Sequence[Column], keys: Collection[str]) -> list[Values]:
+    """The columns that may hold numbers, with their labels. A measure is None where the header does not name one."""
+    columns = [column for column in columns if "decoy" not in column.words]
+    depths = {depth for c in columns for depth, heading in enumerate(c.headings) if "number" in heading.labels}
+    numbered = {depth: _numbered(table, columns, depth, keys) for depth in depths}
+    across = _across(table, [column for column in columns if column.numeric], keys)
+    values: list[Values] = []
+    for column in columns:
+        before = next((each for each in reversed(values) if each.labels), None)
+        measure = column.named.field if column.named.field in TABLE_OF else None
+        labels = _labels(column, numbered, across if column.numeric or not column.labels else None, before)
+        unexplained = column.named.rank == PARTIAL and not (across and labels)
+        if column.numeric or measure or labels or column.named.field == COUNT:
+            values.append(Values(column, None if unexplained else measure, labels))
+    return values
+
+
+def _survivors(values: Sequence[Values]) -> list[Values]:
+    """Where the letter case does not tell lx from Lx, the column that starts from a power of ten is lx."""
+    both = [each for each in values if each.measure in ("lx", "Lx")]
+
+    def from_radix(each: Values) -> bool:
+        numbers = (
+            each.column.cells.str.replace(r"^100[., ]000", "100000")
+            .str.replace(",", ".")
+            .cast(pl.Float64, strict=False)
+        )
+        top = max(numbers.drop_nans().drop_nulls().top_k(1), default=0)
+        return bool(0 < top < math.inf and math.log10(top) % 1 == 0)
+
+    if len({each.measure for each in both}) != 1 or not any(map(from_radix, both)):
+        return list(values)
+    return [replace(each, measure="lx" if from_radix(each) else "Lx") if each in both else each for each in values]
+
+
+def _two_columns(table: Table, rivals: Sequence[Values]) -> MortframeError:
+    shown = listing((f"'{each.column.name}' ({listing(each.column.labels, 2)})" for each in rivals), 6)
+    field, first = rivals[0].measure or "deaths", rivals[0].column
+    name = next((p for p in first.parts if p and p not in rivals[-1].column.parts), first.name)
+    return table.error(
+        f"the {field} can be in any of {shown}. Choose, as in --map '{field}={name}', "
+        "or say what the columns stand for, as in --across cause."
+    )
+
+
+def _distinct(table: Table, values: Sequence[Values]) -> list[Values]:
+    """One column for each measure and set of labels. Only a field's own name beats another."""
+    cells: dict[object, list[Values]] = {}
+    for each in values:
+        measure = "deaths" if each.measure == "cumulative_deaths" else each.measure
+        cells.setdefault((measure, *sorted(each.labels.items())), []).append(each)
+    kept = []
+    for rivals in cells.values():
+        own = [each for each in rivals if each.column.named.rank == EXACT]
+        own = [each for each in own if each.measure != "cumulative_deaths"] or own
+        if len(own or rivals) > 1:
+            raise _two_columns(table, own or rivals)
+        kept += own or rivals
+    return kept
+
+
+def _unnamed(table: Table, values: Sequence[Values], measure: str | None) -> list[Values]:
+    """The columns of a table whose headers name no measure, with that which the options or titles give."""
+    if measure is None:
+        shown = listing((f"'{each.column.name}'" for each in values), 4)
+        raise table.error(
+            f"nothing says what the numbers in {shown} are. Add --table deaths, population or exposures, "
+            "or --map FIELD=COLUMN."
+        )
+    running = "cumulative_deaths" if measure == "deaths" else measure
+    return [replace(each, measure=running if "cumulative" in each.column.words else measure) for each in values]
+
+
+def choose_values(table: Table, values: Sequence[Values], titled: str | None) -> list[Values]:
+    """The columns to load, each with its measure. `titled` is the measure that the table's titles name."""
+    kind = table.options.table
+    named = [each for each in _survivors(values) if each.measure and kind in (None, TABLE_OF[each.measure])]
+    others = [each for each in values if not each.measure]
+    counts = [each for each in others if each.column.named.field == COUNT or TOTAL in each.column.words]
+    counts = [each for each in counts if not each.labels and not any(h.rest for h in each.column.headings)]
+    wide = [each for each in others if each.labels]
+    measure = COUNT_COLUMN.get(kind or "") if kind else titled
+    if len(wide) > 1 or (wide and not named):
+        if not kind and len({each.measure for each in named}) == 1 and all(TOTAL in v.column.words for v in named):
+            measure = measure or named[0].measure  # "Total deaths" beside "Males" and "Females"
+        chosen = _unnamed(table, [*wide, *counts], measure)
+        chosen += [each for each in named if each.measure == measure]
+    elif named:
+        chosen = named
+    elif counts or (others and kind):
+        chosen = _unnamed(table, counts or others, measure)
+    else:
+        wanted = COUNT_COLUMN.get(kind or "deaths", "qx")
+        raise table.error(
+            f"none of its columns ({listing(table.columns)}) is known to hold {kind or 'counts'}. "
+            f"Add --map {wanted}=COLUMN, or --records if it has one row for each death."
+        )
+    if not kind and any(each.column.named.field != each.measure for each in chosen):
+        table.notes.add(f"The numbers were taken for {measure}, by a title or a name. If not, give --table")
+    return _distinct(table, chosen)
+
+
+def check_complete(table: Table, chosen: Sequence[Values], values: Sequence[Values]) -> None:
+    """Refuse a wide table in which a column of numbers among the labelled ones has a header that was not understood."""
+    used = {each.column for each in chosen}
+    labelled = [index for index, each in enumerate(values) if each.column in used and each.labels]
+    fields = [field_of(slot) for each in chosen for slot in each.labels if field_of(slot) in KEY_FIELDS]
+    if len(labelled) < 2 or all(each.column.named.field in TABLE_OF for each in chosen):
+        return
+    for each in values[max(labelled[0] - ("age" in fields), 0) : labelled[-1] + 2]:
+        if each.column not in used and not each.measure and each.column.numeric and any(each.column.parts):
+            raise table.error(
+                f"the column '{each.column.name}' stands among those by {fields[-1]}, but its name is not understood. "
+                f"Add --ignore '{each.column.name}', or --across {fields[-1]} with --recode '{fields[-1]}:NAME=...'.",
+                table.header.rows[-1].number,
+            )

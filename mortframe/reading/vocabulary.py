@@ -1,0 +1,145 @@
+"""The words of headers and labels in several languages, translated into the reader's own few."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mortframe.model.errors import MortframeError, suggestion
+
+TOTAL = "total"
+UNKNOWN = "unknown"
+
+_TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[+%≥≤-]")
+_FOOTNOTE = re.compile(r"(?<=\S)(\s*\*+|\s*[(\[](\d|[a-z]|note \d+)[)\]]|\s+\d[)/])$", re.IGNORECASE)
+_PLAIN = str.maketrans("–—−‐‑", "-----", "¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾†\ufeff\u200b")
+_SHORTEST_PART = 3
+
+
+class LabelError(ValueError):
+    """A label that cannot be read. `problem` goes on from the label: "is not an age"."""
+
+    def __init__(self, label: str, problem: str) -> None:
+        super().__init__(f"'{label}' {problem}")
+        self.label, self.problem = label, problem
+
+
+class Piece(NamedTuple):
+    """A phrase of a text, and its meaning if the vocabulary has one."""
+
+    text: str
+    meaning: str | None
+
+
+def unmarked(text: str) -> str:
+    """A label less its footnote mark, with plain dashes and single spaces."""
+    plain = " ".join(unicodedata.normalize("NFKC", text.translate(_PLAIN)).split())
+    return _FOOTNOTE.sub("", plain)
+
+
+def fold(text: str) -> str:
+    """A label less its case, accents and footnote mark."""
+    return "".join(c for c in unicodedata.normalize("NFKD", unmarked(text).casefold()) if not unicodedata.combining(c))
+
+
+def tokens(text: str) -> tuple[str, ...]:
+    """A label's words, numbers and signs."""
+    return tuple(_TOKEN.findall(fold(text)))
+
+
+def squeezed(text: str) -> str:
+    """Only a name's letters and digits, so that `Age Group`, `age_group` and `AGEGROUP` are the same."""
+    return "".join(filter(str.isalnum, fold(text)))
+
+
+class Vocabulary:
+    """Sections of phrases and their meanings. The section `anywhere` holds in all others, unless they differ."""
+
+    def __init__(self, files: Iterable[Mapping[str, Mapping[str, Sequence[str]]]]) -> None:
+        own: dict[str, dict[tuple[str, ...], str]] = {}
+        for sections in files:
+            for section, meanings in sections.items():
+                phrases = {tokens(text): meaning for meaning, texts in meanings.items() for text in texts}
+                own.setdefault(section, {}).update(phrases)
+        self._sections = {name: own["anywhere"] | phrases for name, phrases in own.items()}
+        self._longest = max(len(phrase) for phrases in own.values() for phrase in phrases)
+
+    def _compound(self, section: str, word: str) -> list[Piece]:
+        """A word such as `Altersgruppe` or `AgeGroup` as the known words that make it up, if there are such."""
+        phrases = self._sections[section]
+        endings: dict[int, list[Piece]] = {len(word): []}
+        for start in reversed(range(len(word) if len(word) < 40 else 0)):
+            for end in (end for end in list(endings) if end - start >= _SHORTEST_PART):
+                if meaning := phrases.get((word[start:end],)):
+                    endings.setdefault(start, [Piece(word[start:end], meaning), *endings[end]])
+        return endings.get(0, [])
+
+    def pieces(self, section: str, text: str) -> Iterator[Piece]:
+        """A text cut into the longest known phrases, and the single words between them."""
+        phrases, rest = self._sections[section], tokens(text)
+        while rest:
+            length = next((n for n in range(min(len(rest), self._longest), 1, -1) if rest[:n] in phrases), 1)
+            piece = Piece(" ".join(rest[:length]), phrases.get(rest[:length]))
+            compound = self._compound(section, piece.text) if section == "headers" and not piece.meaning else []
+            yield from compound or [piece]
+            rest = rest[length:]
+
+    def words(self, section: str, text: str) -> list[str]:
+        """A text in the reader's words: "De 1 a 4 años" is `1 to 4 years`. Unknown words stay as they are."""
+        pieces = self.pieces(section, text)
+        return [word for text, meaning in pieces if meaning != "filler" for word in (meaning or text).split()]
+
+    def meaning(self, section: str, text: str) -> str | None:
+        """What a whole text means, if it is one phrase."""
+        return self._sections[section].get(tokens(text))
+
+    def is_total(self, text: str) -> bool:
+        """Whether a label stands for all the others of its column: "Total", "Total provincias", "All regions"."""
+        if self.meaning("anywhere", text) == TOTAL:
+            return True
+        words = set(self.words("headers", text))
+        return TOTAL in words and words <= {TOTAL, "place", "region", "year", "period", "cause", "deaths", "count"}
+
+    def is_unknown(self, text: str) -> bool:
+        """Whether a label says that the value is not known: "Not stated", "Edad ignorada"."""
+        words = set(self.words("headers", text))
+        return UNKNOWN in words and words <= {UNKNOWN, "age", "sex", "month", "week", "day", "date", "cause"}
+
+
+@cache
+def built_in() -> tuple[dict[str, Any], ...]:
+    """The contents of the vocabulary files that come with mortframe."""
+    files = sorted(resources.files(__package__).joinpath("vocabularies").iterdir(), key=lambda each: each.name)
+    return tuple(tomllib.loads(each.read_text(encoding="utf-8")) for each in files if each.name.endswith(".toml"))
+
+
+def _checked(path: str) -> dict[str, Any]:
+    try:
+        sections = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except (OSError, UnicodeError, tomllib.TOMLDecodeError) as problem:
+        raise MortframeError(f"The vocabulary {path} cannot be read: {problem}.") from None
+    for section, meanings in sections.items():
+        known = {meaning for each in built_in() for meaning in each.get(section, ())}
+        if not known or not isinstance(meanings, dict):
+            names = {name for each in built_in() for name in each}
+            raise MortframeError(f"{path}: there is no section [{section}]. {suggestion(section, names)}")
+        for meaning, phrases in meanings.items():
+            if meaning not in known:
+                raise MortframeError(f"{path}: [{section}] has no key '{meaning}'. {suggestion(meaning, known)}")
+            if not isinstance(phrases, list) or not all(isinstance(each, str) and tokens(each) for each in phrases):
+                raise MortframeError(f"{path}: '{meaning}' in [{section}] must be a list of words or phrases.")
+    return sections
+
+
+@cache
+def _standard() -> Vocabulary:
+    return Vocabulary(built_in())
+
+
+def load_vocabulary(paths: Sequence[str] = ()) -> Vocabulary:
+    """The built-in vocabulary, extended and overruled by the user's files."""
+    return Vocabulary([*built_in(), *map(_checked, paths)]) if paths else _standard()
