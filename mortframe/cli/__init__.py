@@ -28,9 +28,8 @@ class _Commands(click.Group):
                 raise
             expected = isinstance(problem, MortframeError | OSError)
             fault = f"{type(problem).__name__}: {problem}\nThis is a fault in mortframe; --debug shows where."
-            error = click.ClickException(str(problem) if expected else fault)
-            error.exit_code = 2 if isinstance(problem, UsageError) else 1
-            raise error from None
+            click.echo(f"Error: {problem if expected else fault}", err=True)
+            ctx.exit(2 if isinstance(problem, UsageError) else 1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

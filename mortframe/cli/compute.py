@@ -32,7 +32,7 @@ from mortframe.cli.context import Settings, data_options, format_option
 @format_option
 @click.pass_obj
 def command(
-    settings: Settings, indicators: tuple[str, ...], baseline: tuple[str, ...], style: str, **options: Any
+    settings: Settings, /, indicators: tuple[str, ...], baseline: tuple[str, ...], style: str, **options: Any
 ) -> None:
     """Run an analysis, store it and print it.
 

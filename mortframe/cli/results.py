@@ -74,7 +74,7 @@ def _print_indicator(results: Sequence[Result], indicator: str) -> None:
 
 
 def print_results(results: Sequence[Result], style: str = "table") -> None:
-    """One analysis, or the headline measures of several side by side. The heading goes with the notes unless a table."""
+    """One analysis, or the headline measures of several side by side. Under CSV or JSON the heading is a note."""
     lines = dict.fromkeys(line for each in results for line in each.heading.splitlines())
     kinds = list(dict.fromkeys(line.partition(":")[0] for line in lines))
     paragraph(f"Analysis: {', '.join(each.name for each in results)}", err=style != "table")

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from mortframe.engine.grids import regrid
 from mortframe.engine.identities import expectancies, from_rates
 from mortframe.engine.rules import constant_hazard, rule_ax
 from mortframe.engine.schedules import model_hazard
@@ -55,7 +56,7 @@ def _open_expectancy(ages: Ages, mx: Floats) -> Floats:
     singles = Ages.single(ages.starts[-2], max(110, ages.starts[-1]))
     model = model_hazard(singles.start(mx.ndim))
     level = mx[-1] / model[: ages.starts[-1] - ages.starts[-2]].mean()
-    return regrid(from_rates(singles, model * level, np.zeros(())), Ages(ages.starts[-2:])).ex[-1]
+    return np.asarray(from_rates(singles, model * level, np.zeros(())).ex[singles.starts.index(ages.starts[-1])])
 
 
 class _Columns:
@@ -150,7 +151,7 @@ def complete(ages: Ages, given: Mapping[str, Floats], male: Floats) -> Completed
         open_e = np.where(extrapolated, _open_expectancy(ages, m), open_e)
     open_m = np.where(unclosed, 1 / open_e, _first(columns["mx"][-1], 1 / open_e))
 
-    def closed(column: Floats, top: Floats | float) -> Floats:
+    def closed(column: NDArray[Any], top: ArrayLike) -> NDArray[Any]:
         return np.concatenate([column, np.broadcast_to(top, (1, *column.shape[1:]))])
 
     mx, qx, ax = closed(m, open_m), closed(q, 1.0), closed(a, open_e)

@@ -34,7 +34,8 @@ def _plan(known: set[Group], missing: set[Group], edges: list[int]) -> list[tupl
     parts = _disjoint(usable - {ALL_AGES} or usable, finest=True)
     cuts = {edge for part in parts for edge in part} | set(ALL_AGES)
     wholes = _disjoint({group for group in known - set(parts) if set(group) <= cuts}, finest=False)
-    plan = dict.fromkeys(given, ("spare", None)) | {whole: ("whole", i) for i, whole in enumerate(wholes)}
+    plan: dict[Group, tuple[str, int | None]] = dict.fromkeys(given, ("spare", None))
+    plan |= {whole: ("whole", i) for i, whole in enumerate(wholes)}
     for part in (*parts, *given & {_UNKNOWN}):
         check = (i for i, whole in enumerate(wholes) if _inside(part, whole) or whole == ALL_AGES)
         plan[part] = ("part", next(check, None))

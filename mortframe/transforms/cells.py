@@ -107,11 +107,13 @@ def checked(rows: Rows) -> pl.DataFrame:
     frame, values = rows.frame, _values(rows)
     if rows.table == "population" and "date" in frame.columns:
         frame = frame.with_columns(period_start="date", period_end=pl.col("date") + timedelta(1))
-    frame = frame.select(
-        *((pl.col(key) if key in frame.columns else pl.lit(default)).cast(kind).alias(key)
-          for key, (kind, default) in _KEYS.items()),
-        pl.col(values).cast(pl.Float64).fill_nan(None),
-    ).with_columns(age_end=pl.when(pl.col("age_start").is_not_null(), pl.col("age_end") < OPEN).then("age_end"))  # fmt: skip
+    keys = (
+        (pl.col(key) if key in frame.columns else pl.lit(default)).cast(kind).alias(key)
+        for key, (kind, default) in _KEYS.items()
+    )
+    closed = pl.when(pl.col("age_start").is_not_null(), pl.col("age_end") < OPEN)
+    frame = frame.select(*keys, pl.col(values).cast(pl.Float64).fill_nan(None))
+    frame = frame.with_columns(age_end=closed.then("age_end"))
     _check(rows, frame, values)
     return frame.rename({COUNT_COLUMN.get(rows.table, "value"): "value"}, strict=False)
 

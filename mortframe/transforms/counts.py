@@ -79,7 +79,7 @@ def _cells(rows: pl.DataFrame, ages: Ages, places: int) -> _Stored:
     gaps[:, UNKNOWN] = False
     values[:-1][gaps] = np.nan
     values[:, UNKNOWN] = np.nan_to_num(values[:, UNKNOWN])
-    by_sex = present[:TOTAL].any(axis=(0, 2), keepdims=True)[0]
+    by_sex = np.any(present[FEMALE] | present[MALE], axis=1).reshape(-1, 1)
     present[:TOTAL] |= sparse & by_sex
     present[TOTAL] |= sparse & ~by_sex
     return _Stored(periods, values, present, np.zeros(shape[1:], dtype=bool))

@@ -84,7 +84,7 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
 def _grid(age: Floats) -> Ages:
     if age.ndim != 1 or len(age) < 2 or not (age[0] >= 0 and (np.diff(age) > 0).all() and (age == age.round()).all()):
         raise MortframeError(
-            f"Ages must be two or more whole numbers that rise, with none repeated, not {listing(age.ravel().tolist())}."
+            f"Ages must be two or more whole numbers that rise, none twice, not {listing(age.ravel().tolist())}."
         )
     return Ages(tuple(age.astype(int).tolist()))
 

@@ -8,6 +8,9 @@ from mortframe.model.notes import Notes
 from mortframe.transforms.cells import AGE, note_rows
 
 _SERIES = ["place", "sex", "cause", *AGE]
+_FALLS = "A running total falls. The negative count is kept, so that sums match the publisher's"
+_BALANCE = "A series starts late, so its first total is a balance that only a period holding all its span can use"
+_FIRST = "The first running total is taken as the deaths of its own period, though it may hold earlier ones"
 
 
 def increments(frame: pl.DataFrame, stored: pl.DataFrame, since: date | None, notes: Notes) -> pl.DataFrame:
@@ -31,10 +34,7 @@ def increments(frame: pl.DataFrame, stored: pl.DataFrame, since: date | None, no
     ).filter(pl.col("new") | (pl.col("new").shift() & ~pl.col("opens")))
 
     opening = both.filter("opens", pl.col("value") > 0)
-    for message, rows in (
-        ("A running total falls. The negative count is kept, so that sums match the publisher's", both.filter(pl.col("value") < 0)),
-        ("A series starts late, so its first total is a balance that only a period holding all its span can use", opening.filter("late")),
-        ("The first running total is taken as the deaths of its own period, though it may hold earlier ones", opening.filter(~pl.col("late"))),
-    ):  # fmt: skip
-        note_rows(notes, message, rows, "value")
+    note_rows(notes, _FALLS, both.filter(pl.col("value") < 0), "value")
+    note_rows(notes, _BALANCE, opening.filter("late"), "value")
+    note_rows(notes, _FIRST, opening.filter(~pl.col("late")), "value")
     return both.drop("new", "opens", "late")

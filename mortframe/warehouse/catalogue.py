@@ -24,11 +24,14 @@ def contents(store: Store, just_loaded: bool = False) -> pl.DataFrame:
         store.frame(
             f"""with cells as materialized (
                     select dataset, place, sex, age_start, age_end, cause, period_start, period_end,
-                           count(*) as n, count(value) as known, sum(value) as total, grouping(place, sex, period_end) as g
+                           count(*) as n, count(value) as known, sum(value) as total,
+                           grouping(place, sex, period_end) as g
                     from {uniform(table)} {recent}
-                    group by dataset, grouping sets ((place), (sex, age_start, age_end, cause), (period_start, period_end))
+                    group by dataset,
+                             grouping sets ((place), (sex, age_start, age_end, cause), (period_start, period_end))
                 ), causes as (
-                    select dataset, list({{'cause': cause, 'total': total}} order by cause <> 'all', total desc, cause) as causes
+                    select dataset,
+                           list({{'cause': cause, 'total': total}} order by cause <> 'all', total desc, cause) as causes
                     from (select dataset, cause, sum(total) as total from cells where g = 5 group by all) group by all
                 )
                 select dataset, '{table}' as "table",

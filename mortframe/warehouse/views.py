@@ -53,8 +53,8 @@ def put_measures(store: Store, indicator: str, description: str, measures: pl.Da
     for row in every.filter(shape="matrix").iter_rows(named=True):
         axis, name = name_sql(row["axis"]), name_sql(row["measure"])
         select = f"""select * from (
-            select analysis, indicator, measure, place, sex, cause, period, period_start, period_end, age_start, age_end,
-                   unnest(range(len(value)))::integer as {axis}, unnest(value) as {name}
+            select analysis, indicator, measure, place, sex, cause, period, period_start, period_end,
+                   age_start, age_end, unnest(range(len(value)))::integer as {axis}, unnest(value) as {name}
             from result_matrices where {own} and measure = {text_sql(row["measure"])}
         ) where {name} <> 0"""
         steps = f"{row['axis'].replace('_', ' ')}, in completed years"

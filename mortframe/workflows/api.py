@@ -102,7 +102,7 @@ class Warehouse:
             return drop(store, names, kind)
 
     def plugins(self) -> pl.DataFrame:
-        """Every source, baseline and indicator, with its options. A plugin that was set aside is of the kind `problem`."""
+        """Every source, baseline and indicator, with its options. What was set aside is of the kind `problem`."""
         return self._plugins.listing()
 
     def register(self, plugin: object) -> None:

@@ -107,8 +107,8 @@ def _named(store: Store, request: Request, method: Method, groups: Groups) -> di
     named = dict(
         zip(ROLES, (request.deaths, request.cause_deaths, request.population, request.life_table), strict=True)
     )
-    for name in filter(None, named.values()):
-        check_dataset(store, name)
+    for given in filter(None, named.values()):
+        check_dataset(store, given)
     if method.way == "reported" or request.deaths in groups[CAUSE]["dataset"].to_list():
         named[CAUSE] = request.cause_deaths or request.deaths
     if method.way == "reported":

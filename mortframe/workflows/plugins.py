@@ -44,7 +44,8 @@ class Registered(Generic[Item]):
         except Exception as problem:
             kind = type(self.item).__name__.lower()
             raise MortframeError(
-                f"The {kind} '{self.item.name}' of the plugin '{self.plugin}' failed: {type(problem).__name__}: {problem}"
+                f"The {kind} '{self.item.name}' of the plugin '{self.plugin}' failed: "
+                f"{type(problem).__name__}: {problem}"
             ) from problem
 
 

@@ -58,7 +58,7 @@ def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: flo
         evidence.note(
             "The reference lacks this time of year, so its daily mean is used", lacking & known(pooled), periods
         )
-        evidence.note(PARTLY_STORED, lacking & (there.any(-1) & ~there.all(-1))[..., None], periods)
+        evidence.note(PARTLY_STORED, lacking & there.any(-1, keepdims=True) & ~there.all(-1, keepdims=True), periods)
     expected = at_rates(evidence, periods, pooled, lived)
 
     def table() -> LifeTable:

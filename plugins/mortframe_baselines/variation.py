@@ -42,4 +42,4 @@ def shared_error(
 def all_ages(counts: Floats) -> Floats:
     """Counts (age, sex, ...) summed over the ages, for both sexes or else for the one that is known."""
     totals = counts.sum(axis=0)
-    return np.where(np.isfinite(totals[2]), totals[2], np.fmax(totals[0], totals[1]))
+    return np.asarray(np.where(np.isfinite(totals[2]), totals[2], np.fmax(totals[0], totals[1])))

@@ -37,7 +37,7 @@ def standardised(name: str, unit: str, meaning: str, counts: Floats, c: Comparis
     def formula(events: Floats, exposure: Floats) -> Floats:
         above = [np.cumsum(each[::-1], axis=0)[::-1] for each in (events, exposure)]
         last = np.maximum((above[1] > 0).sum(axis=0, keepdims=True) - 1, 0)
-        top = np.take_along_axis(ratio(*above), last, axis=0)
+        top = np.take_along_axis(ratio(above[0], above[1]), last, axis=0)
         rates = np.where(np.arange(len(groups))[:, None] >= last, top, ratio(events, exposure, empty=0))
         return np.asarray(PER * (weights * rates).sum(axis=0) * (1 if len(groups) > 1 else np.nan))
 

@@ -1,0 +1,136 @@
+"""Death rates that fall along a line in time, with smooth seasons."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mortframe import Baseline, Evidence, Expectation, Floats, Periods, hookimpl
+from mortframe.engine import ratio
+from mortframe_baselines import poisson
+from mortframe_baselines.history import History, Steps, at_rates, lookback
+from mortframe_baselines.variation import all_ages, counting_noise, shared_error, typical_variance
+
+_YEAR = 365.25
+_LEAST_YEARS = 3
+_HARMONICS = {"year": 0, "quarter": 1}  # and two for finer units
+_SLOPE_SPREAD = (0.03, 0.01)  # of all ages' yearly slope around 0, and of one age's around that
+_SEASON_SPREAD = (0.3, 0.05)
+_WANDER = 0.25  # the yearly variance of a level that persists, over that of the noise that does not
+
+
+def _design(units: Periods, origin: Floats, harmonics: int) -> Floats:
+    """(unit, k): one, the years since the origin, and the sines and cosines of the time of year."""
+    time = units.middle / _YEAR
+    waves = [wave(2 * np.pi * order * time) for order in range(1, harmonics + 1) for wave in (np.sin, np.cos)]
+    return np.stack([np.ones(len(units)), time - origin, *waves], axis=-1)
+
+
+def _fit(history: History, design: Floats) -> Floats:
+    """Coefficients (age, sex, place, fit, k). An age with few deaths leans on those of all ages."""
+    deaths, exposure = np.where(history.exposure > 0, history.deaths, 0), history.exposure
+    overall, own = (
+        np.array([1, slope, *[season] * (design.shape[-1] - 2)])
+        for slope, season in zip(_SLOPE_SPREAD, _SEASON_SPREAD, strict=True)
+    )
+    level = ratio(deaths.sum(axis=-1, keepdims=True), exposure.sum(axis=-1, keepdims=True), empty=0)
+    common = poisson.fit(deaths.sum(axis=0), (level * exposure).sum(axis=0), design, np.zeros(1), overall)
+    return poisson.fit(deaths, exposure, design, common, own)
+
+
+def _inflation(learnt: Floats, asked: Floats, shares: Floats) -> tuple[float, float]:
+    """The variance of a line's forecast over that of its residuals, and the part of it due to the fit under pure noise.
+
+    The years' errors are taken as noise plus a random walk, since a trend in mortality bends as well as jitters.
+    """
+    x = np.stack([np.ones(len(learnt)), learnt - learnt.mean()], axis=1)
+    inverse = np.linalg.pinv(x)
+    weights = np.array([1, shares @ asked - learnt.mean()]) @ inverse
+    times, contrast = np.concatenate([learnt, asked]), np.concatenate([-weights, shares])
+    covariance = np.eye(len(times)) - _WANDER * np.abs(times[:, None] - times) / 2
+    residual = np.trace((np.eye(len(x)) - x @ inverse) @ covariance[: len(x), : len(x)]) / max(len(x) - 2, 1)
+    return float(contrast @ covariance @ contrast / (residual if len(x) > 2 else 1)), float(weights @ weights)
+
+
+@dataclass(frozen=True)
+class _Errors:
+    """How far each place's totals strayed from the fit."""
+
+    history: History
+    observed: Floats
+    fitted: Floats
+    """Both (sex, place, fit, step)."""
+    periods: Periods
+    expected: Floats
+
+    def _variance(
+        self, cell: tuple[int, int, int], year: NDArray[np.int64], among: NDArray[np.bool_], fitted: int
+    ) -> float:
+        observed, mean = (np.bincount(year[among], each[cell][among]) for each in (self.observed, self.fitted))
+        errors = np.log((observed[mean > 0] + 0.5) / (mean[mean > 0] + 0.5))
+        return float((errors**2).sum() / (len(errors) - fitted)) if len(errors) > fitted else np.nan
+
+    def draw(self, place: int, which: NDArray[np.int64], rng: np.random.Generator, n: int) -> Floats:
+        """The line's error is judged from the yearly residuals, and the period's own from those of its season."""
+        history, asked = self.history, self.periods[which]
+        fit = int(history.fit[which[0]])
+        cell = history.sex(place, fit), place, fit
+        units, have = history.units[history.index[fit]], history.have[cell]
+        learnt, year = np.unique(units.year, return_inverse=True)
+        learnt = learnt[np.bincount(year, have) > 0]
+        years, of = np.unique(asked.year, return_inverse=True)
+        inflation, leverage = _inflation(
+            learnt.astype(float), years.astype(float), np.bincount(of, asked.days) / asked.days.sum()
+        )
+        variance = self._variance(cell, year, have, 2) * inflation
+        typical, length = typical_variance(1) * inflation, asked.days.sum() / _YEAR
+        if length < 0.99:
+            phase = (units.middle[:, None] - asked.middle + _YEAR / 2) % _YEAR - _YEAR / 2
+            season = have & (np.abs(phase) <= np.maximum(asked.days, units.days[:, None]) / 2).any(axis=1)
+            variance += np.fmax(self._variance(cell, year, season, 0) - self._variance(cell, year, have, 0), 0)
+            typical += typical_variance(length) - typical_variance(1)
+        deaths = self.expected[:, :, place, which].sum(axis=-1)
+        evidence = deaths / length / leverage
+        chance = 1 / (all_ages(deaths) + 0.5) + 1 / (all_ages(evidence) + 0.5)
+        return counting_noise(evidence, rng, n) * np.exp(
+            shared_error(variance, len(learnt) - 2, float(chance), typical, rng, n)
+        )
+
+
+def expect(evidence: Evidence, periods: Periods, lookback: int) -> Expectation:
+    """ln m(x, t) = a(x) + b(x) t + seasons(x, t), by Poisson likelihood with exposure as the offset."""
+    history, steps = History.of(evidence, periods, lookback, evidence.unit), Steps.of(evidence, periods, evidence.unit)
+    harmonics, origin = _HARMONICS.get(evidence.unit, 2), history.units.middle[history.index].mean(axis=1) / _YEAR
+    design = _design(history.units[history.index.ravel()], origin.repeat(history.index.shape[1]), harmonics)
+    design = design.reshape(*history.index.shape, -1)
+    b = _fit(history, design)
+
+    fit = history.fit[steps.period]
+    rates = (
+        steps.add_up(np.exp((b[..., fit, :] * _design(steps.units, origin[fit], harmonics)).sum(axis=-1)) * steps.days)
+        / periods.days
+    )
+    enough = history.years[..., history.fit] > (_LEAST_YEARS - 1 if harmonics else _LEAST_YEARS) - 0.1
+    evidence.note("A trend needs three years of annual data, or two of finer data", ~enough.any(axis=0), periods)
+    peopled = np.where(enough, history.exposure.sum(axis=-1)[..., history.fit] > 0, np.nan)
+    expected = at_rates(evidence, periods, rates * peopled, peopled)
+
+    fitted = history.exposure * np.exp(b[..., :1] + np.einsum("...fk,fsk->...fs", b[..., 1:], design[..., 1:]))
+    return Expectation(
+        expected, draw=_Errors(history, history.deaths.sum(axis=0), fitted.sum(axis=0), periods, expected).draw
+    )
+
+
+@hookimpl
+def register_baselines() -> list[Baseline]:
+    return [
+        Baseline(
+            "trend",
+            "a log-linear trend in each age's death rate, with smooth seasons in data finer than years",
+            expect,
+            [lookback(10)],
+            reference="optional",
+            covers="chance in the counts, the error of the fitted trend, and the year-to-year variation that all ages "
+            "share; they leave out errors in the data, a sharp break in the trend, and variation peculiar to some ages",
+        )
+    ]
