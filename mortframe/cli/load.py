@@ -39,7 +39,7 @@ from mortframe.cli.context import Settings
     "--vocabulary", multiple=True, metavar="FILE", help="A TOML file of further words for headers and labels."
 )
 @click.pass_obj
-def command(settings: Settings, paths: tuple[str, ...], dry_run: bool, **options: Any) -> None:
+def command(settings: Settings, /, paths: tuple[str, ...], dry_run: bool, **options: Any) -> None:
     """Read files, folders or archives into a dataset.
 
     A load is all or nothing, and loading the same files twice changes nothing.

@@ -77,7 +77,7 @@ def _group(written: _Written, exclusive: bool, ends: Collection[int]) -> Age:
 
 
 def parse_ages(labels: Collection[str], vocabulary: Vocabulary) -> dict[str, Age]:
-    """The group of each label of one column. 30-35 beside 35-40 leaves 35 out, and over 80 beside 71-80 starts at 81."""
+    """The group of each label of one column. 30-35 beside 35-40 leaves 35 out; over 80 beside 71-80 is 81+."""
     written = {}
     for label in labels:
         if (found := _written(label, vocabulary)) is None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
-from mortframe.reading.fields import KEY_FIELDS
+from mortframe.reading.fields import KEY_FIELDS, TIME_FIELDS
 from mortframe.reading.headings import COUNT, PARTIAL, Heading, read_heading
 from mortframe.reading.numbers import is_missing, looks_numeric
 from mortframe.reading.table import Table
@@ -48,6 +48,9 @@ class Column:
     @property
     def key(self) -> str | None:
         """The field by which it tells rows apart, if its name says so."""
+        whole = read_heading(" ".join(self.parts), self.vocabulary)  # a name may be wrapped over the rows
+        if whole.field in set(KEY_FIELDS) - set(TIME_FIELDS) and whole.rank < PARTIAL and not self.labelled:
+            return whole.field
         lowest = next((h for h, part in zip(self.headings[::-1], self.parts[::-1], strict=True) if part), Heading())
         under_a_group = lowest is not self.named and (lowest.words or lowest.rest) and self.numeric
         usable = not (self.labelled or under_a_group or "decoy" in self.words)

@@ -92,8 +92,8 @@ def find_keys(
         {"period"} if {*keys, *settled} & {*TIME_FIELDS} - {"year"} else set()
     )
     for field in (field for field in ("sex", "age", "period", "place") if field not in taken):
-        if column := _by_content(table, field, [each for each in columns if each not in keys.values()]):
-            keys[field] = guessed[field] = column
+        if found := _by_content(table, field, [each for each in columns if each not in keys.values()]):
+            keys[field] = guessed[field] = found
     for field, column in guessed.items():
         message = (
             "Columns were recognised by their values or by part of their names. If wrongly, give --map or --ignore"

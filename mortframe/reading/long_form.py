@@ -1,4 +1,4 @@
-"""Any layout to the long form: one row of text for each place, time, sex, age and cause, and a column for each measure."""
+"""Any layout to the long form: a row of text for each place, time, sex, age and cause, and a column a measure."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -103,7 +103,7 @@ def tables(file: File, options: LoadOptions, notes: Notes, patterns: Iterable[st
         if sheet.encoding and not (options.encoding or sheet.encoding.startswith("utf") or sheet.encoding == "cp1252"):
             message = "The encoding was guessed. If names come out wrong, give --encoding"
             notes.add(message, detail=f"{file.name} as {sheet.encoding}")
-        yield header and Table(sheet, header, options, vocabulary, notes)
+        yield Table(sheet, header, options, vocabulary, notes) if header else None
 
 
 def peek(file: File, *patterns: str) -> Table | None:

@@ -74,7 +74,7 @@ def settle_places(typed: pl.DataFrame, country: str | None) -> pl.DataFrame:
 
 
 def settle_times(typed: pl.DataFrame) -> pl.DataFrame:
-    """Keep a total over time only if its span is sure: its parts reach from its first day to its last, or it has none."""
+    """Keep a total over time only if its span is sure: its parts reach both its ends, or it has none."""
     timed = typed.drop_nulls("period_start")
     if not timed["total"].any():
         return timed.drop("total")

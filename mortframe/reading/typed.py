@@ -30,8 +30,8 @@ def places(cells: Cells, layout: Layout) -> pl.Series:
         named = [label for label in labels if not vocabulary.is_total(label)]
         try:
             found = parse_places(named, within)
-        except MortframeError as problem:
-            raise cells.sheet.error(str(problem)) from None
+        except MortframeError as refusal:
+            raise cells.sheet.error(str(refusal)) from None
         regions = "place" in layout.keys and layout.keys["place"].words & {"region", "place"} == {"region"}
         countries = [label for label, place in found.items() if describe_place(place).kind == "country"]
         if regions and not within and (codes := [label for label in countries if len(label) < 3 or label.isdigit()]):
