@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from mortframe.model.periods import Periods
     from mortframe.model.rows import Rows
     from mortframe.model.source import Source
+    from mortframe.report.result import Result
     from mortframe.transforms.life_table import life_table
     from mortframe.workflows.api import Warehouse, connect
-    from mortframe.workflows.result import Result
 
 __all__ = [
     "Ages",
@@ -73,7 +73,7 @@ _HOMES = {
     "model.source": "Source",
     "transforms.life_table": "life_table",
     "workflows.api": "Warehouse connect",
-    "workflows.result": "Result",
+    "report.result": "Result",
 }
 
 if not TYPE_CHECKING:

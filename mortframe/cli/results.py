@@ -8,7 +8,7 @@ import polars as pl
 
 from mortframe.cli.printing import paragraph, print_frame, print_notes, print_table
 from mortframe.model.numbers import decimals_for, rounded
-from mortframe.workflows.result import Result
+from mortframe.report.result import Result
 
 _MOST_ROWS = 2000
 _KEYS = ["place", "sex", "cause", "period"]

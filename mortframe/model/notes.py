@@ -14,7 +14,11 @@ class Note:
     subjects: tuple[tuple[str | None, str | None], ...] = ()
 
     def __str__(self) -> str:
-        named = [f"{place} ({detail})" if place and detail else place or detail for place, detail in self.subjects]
+        details: dict[str | None, list[str]] = {}
+        for place, detail in self.subjects:
+            details.setdefault(place, []).extend(filter(None, [detail]))
+        named = details.pop(None, [])
+        named += [f"{place} ({listing(each, 3)})" if each else str(place) for place, each in details.items()]
         return f"{self.message}: {listing(named, 6)}." if named else f"{self.message}."
 
 

@@ -96,7 +96,7 @@ def drawn_causes(
 
 def limits(draws: Floats) -> tuple[Floats, Floats]:
     """The 2.5% and 97.5% points over the last axis; NaN if the measure is undefined in more than 2.5% of draws."""
-    ordered = np.sort(draws, axis=-1)
+    ordered = np.sort(np.where(np.isinf(draws), np.nan, draws), axis=-1)
     count = np.isfinite(ordered).sum(axis=-1, keepdims=True)
     ends = []
     for share in (TAIL, 1 - TAIL):

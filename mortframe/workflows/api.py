@@ -11,8 +11,10 @@ import polars as pl
 from mortframe.model.errors import UsageError
 from mortframe.model.files import File
 from mortframe.reading.archives import unpacked
+from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection
 from mortframe.warehouse.query import query
+from mortframe.workflows.backtest import Backtest, backtest
 from mortframe.workflows.compute import compute
 from mortframe.workflows.demo import Demo, demo
 from mortframe.workflows.drop import drop
@@ -21,7 +23,6 @@ from mortframe.workflows.load_arguments import load_options, several
 from mortframe.workflows.method import requests_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
-from mortframe.workflows.result import Result, read_result
 from mortframe.workflows.status import Status, status
 
 
@@ -77,7 +78,12 @@ class Warehouse:
         with connection.writing(self.path, create=False) as store:
             for each, request in requests.items():
                 compute(store, self._plugins, request, each, self._progress)
-            return [read_result(store, self.path, self._plugins, each) for each in requests]
+            return [read_result(store, self.path, self._plugins.indicators(), each) for each in requests]
+
+    def backtest(self, **options: Any) -> Backtest:
+        """Try baselines on past periods, with the options of `compute`. `baseline` may be a list. Nothing is stored."""
+        with connection.reading(self.path) as store:
+            return backtest(store, self._plugins, options, self._progress)
 
     def demo(self) -> Demo:
         """Load the bundled sample and run its analyses."""
@@ -86,7 +92,7 @@ class Warehouse:
     def result(self, name: str) -> Result:
         """A stored analysis."""
         with connection.reading(self.path) as store:
-            return read_result(store, self.path, self._plugins, name)
+            return read_result(store, self.path, self._plugins.indicators(), name)
 
     def status(self) -> Status:
         """What is stored, and which analyses are stale."""

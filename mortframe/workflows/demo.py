@@ -9,13 +9,14 @@ from typing import Any
 import polars as pl
 
 from mortframe.model.files import File
+from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection, datasets
 from mortframe.workflows.compute import compute
 from mortframe.workflows.load import Load, load
+from mortframe.workflows.load_arguments import load_options
 from mortframe.workflows.method import request_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress
-from mortframe.workflows.result import Result, read_result
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,10 @@ def demo(path: Path, plugins: Plugins, progress: Progress) -> Demo:
             datasets.drop_dataset(store, name)
         for dataset in script["datasets"]:
             file = File(sample / dataset["file"], dataset["file"])
-            load(store, plugins, [file], Load(name=dataset["name"], credit=dataset["credit"]), progress)
+            request = Load(None, dataset["name"], load_options(dataset.get("options", {})), dataset["credit"])
+            load(store, plugins, [file], request, progress)
         chapters = []
         for analysis in script["analyses"]:
             compute(store, plugins, request_of(analysis["indicators"], analysis["options"]), analysis["name"], progress)
-            chapters.append(_chapter(analysis, read_result(store, path, plugins, analysis["name"])))
+            chapters.append(_chapter(analysis, read_result(store, path, plugins.indicators(), analysis["name"])))
     return Demo(chapters, script["next"])

@@ -15,7 +15,7 @@ from mortframe.workflows.choice import check_dataset
 class RecordingLookup:
     """Implements `Lookup`."""
 
-    def __init__(self, store: Store, folder: Path) -> None:
+    def __init__(self, store: Store, folder: Path = Path()) -> None:
         self._store, self._folder = store, folder
         self.read: dict[tuple[str, str], str] = {}
         """The fingerprint of all that was read, by kind and name."""

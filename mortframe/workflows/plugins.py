@@ -143,11 +143,20 @@ class Plugins:
         if faults := self.problems[before:]:
             del self.problems[before:]
             raise MortframeError(" ".join(faults))
+        self._extra.append(plugin)
+
+    def plus(self, *extra: object, without: Collection[str] = ()) -> "Plugins":
+        """Another set, with some more and some fewer."""
+        return Plugins([*self._extra, *extra], {*self.without, *without})
 
     def every(self, kind: type[Item]) -> list[Registered[Item]]:
         """All of a kind, by name."""
         _ = self._manager
         return [entry for _, entry in sorted(self._items[kind].items())]  # type: ignore[misc]
+
+    def indicators(self) -> dict[str, Indicator]:
+        """The indicators, by name."""
+        return {entry.item.name: entry.item for entry in self.every(Indicator)}
 
     def listing(self) -> pl.DataFrame:
         """A row for each source, baseline and indicator, for each that is switched off, and for each problem."""

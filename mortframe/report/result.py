@@ -15,7 +15,6 @@ from mortframe.model.indicator import Indicator
 from mortframe.model.notes import Note, Notes
 from mortframe.warehouse import analyses, catalogue, connection
 from mortframe.warehouse.store import Store, name_sql
-from mortframe.workflows.plugins import Plugins
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ class Result:
             return analyses.rows_of(store, name_sql(name), self.name)
 
 
-def read_result(store: Store, path: Path, plugins: Plugins, name: str) -> Result:
+def read_result(store: Store, path: Path, indicators: Mapping[str, Indicator], name: str) -> Result:
     """The stored analysis of that name."""
     if name not in (names := analyses.analysis_names(store)):
         raise MortframeError(f"There is no analysis '{name}'. {suggestion(name, names)}")
@@ -82,6 +81,6 @@ def read_result(store: Store, path: Path, plugins: Plugins, name: str) -> Result
         analyses.measures_of(store, name),
         analyses.rows_of(store, "analysis_files", name),
         catalogue.place_names(store),
-        {entry.item.name: entry.item for entry in plugins.every(Indicator) if entry.item.name in row["indicators"]},
+        {each: indicators[each] for each in row["indicators"] if each in indicators},
         path,
     )

@@ -1,0 +1,1 @@
+"""Stored results as people read them: frames, charts and the HTML page."""

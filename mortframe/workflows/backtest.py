@@ -1,0 +1,104 @@
+"""Baselines tried on past periods."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from mortframe.model.baseline import Baseline
+from mortframe.model.errors import MortframeError, UsageError
+from mortframe.model.indicator import Indicator, Measure
+from mortframe.model.notes import Note, Notes
+from mortframe.model.request import Request
+from mortframe.warehouse.store import Store
+from mortframe.workflows.analysis import Analysis
+from mortframe.workflows.load_arguments import several
+from mortframe.workflows.lookup import RecordingLookup
+from mortframe.workflows.method import method_of, requests_of
+from mortframe.workflows.plugins import Plugins
+from mortframe.workflows.progress import Progress
+
+_KEYS = ["place", "period"]
+_TOTALS = Indicator(
+    "backtest",
+    "Observed and expected deaths",
+    lambda c: [
+        Measure("error", "deaths", -c.excess_deaths.sum(axis=0)),
+        Measure("deaths", "deaths", c.deaths.sum(axis=0)),
+    ],
+    needs_ages=False,
+)
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """How well each baseline would have done."""
+
+    summary: pl.DataFrame
+    """For each baseline, over the cases that all could compute: `cases`, and in per cent `bias`,
+    `mean_absolute_error`, `coverage` of the 95% interval, and its median `width`."""
+    cases: pl.DataFrame
+    """One row for each baseline, place and period: `deaths`, `expected_deaths`, and the interval of the error."""
+    notes: list[Note]
+
+
+def _cases(store: Store, plugins: Plugins, request: Request, progress: Progress) -> pl.DataFrame:
+    method = method_of(plugins, request)
+    analysis = Analysis(store, request, method, method.keywords(RecordingLookup(store)))
+    parts = [rows for part in analysis.parts(progress) for rows in part.rows["value"]]
+    if not parts:
+        raise analysis.nothing()
+    rows = pl.concat(parts).filter(sex="total")
+    deaths = rows.filter(measure="deaths").select(*_KEYS, deaths="value")
+    return deaths.join(rows.filter(measure="error"), on=_KEYS).select(
+        pl.lit(request.baseline).alias("baseline"),
+        *_KEYS,
+        "deaths",
+        expected_deaths=pl.col("deaths") + pl.col("value"),
+        error_lower="lower",
+        error_upper="upper",
+    )
+
+
+def backtest(store: Store, plugins: Plugins, options: dict[str, Any], progress: Progress) -> Backtest:
+    """Predict each period from the years before it alone, and compare. Nothing is stored."""
+    if refused := sorted(name for name in ("reference", "cause") if options.get(name)):
+        raise UsageError(
+            f"A backtest predicts all deaths from the years before each period, so it takes no --{refused[0]}."
+        )
+    plugins, notes, given = plugins.plus(_TOTALS), Notes(), several(options.get("baseline"))
+    able = [entry.item for entry in plugins.every(Baseline) if "excess" in entry.item.shocks]
+    names = given or [item.name for item in able if not item.projects and item.reference != "required"]
+    found = []
+    for request in requests_of(plugins, [_TOTALS.name], None, options | {"baseline": names}).values():
+        try:
+            found.append(_cases(store, plugins, replace(request, intervals=True), progress))
+        except MortframeError as problem:
+            if given or (request.baseline == names[-1] and not found):
+                raise
+            notes.add(
+                "Baselines that cannot be used here were left out",
+                detail=f"{request.baseline}: {problem}".split("\n")[0].rstrip("."),
+            )
+    cases = pl.concat(found).filter(pl.col("deaths") > 0)
+    shared = cases.filter(pl.len().over(_KEYS) == len(found))
+    if shared.is_empty():
+        raise MortframeError("No period can be computed by all of these baselines. Name fewer with --baseline.")
+    if len(shared) < len(cases):
+        left = cases.select(_KEYS).n_unique() - shared.select(_KEYS).n_unique()
+        notes.add("Cases that some baseline cannot compute were left out for all", detail=f"{left:,}")
+    if not options.get("period"):
+        notes.add("Every stored year was tried, shocks included. Choose ordinary years with --period")
+    error, low, high = (
+        100 * (pl.col("expected_deaths") / pl.col("deaths") - 1),
+        pl.col("error_lower"),
+        pl.col("error_upper"),
+    )
+    summary = shared.group_by("baseline", maintain_order=True).agg(
+        cases=pl.len(),
+        bias=error.mean(),
+        mean_absolute_error=error.abs().mean(),
+        coverage=100 * ((low <= 0) & (high >= 0)).mean(),
+        width=(100 * (high - low) / pl.col("deaths")).median(),
+    )
+    return Backtest(summary, shared.sort(_KEYS, maintain_order=True), list(notes))

@@ -1,0 +1,57 @@
+"""A user's file of values by age, such as fertility rates or earnings."""
+
+from collections.abc import Callable
+
+import numpy as np
+import polars as pl
+
+from mortframe import Comparison, Floats, LoadOptions, Lookup, Notes
+from mortframe.reading import open_table
+
+Schedule = Callable[[Comparison, int], Floats]
+"""Gives the values at the first so many single ages: (age, column)."""
+
+_AGE = ("age", "age group", "edad", "idade", "alter", "eta", "leeftijd")
+_SEX = ("sex", "sexo", "sexe", "geschlecht", "sesso", "geslacht")
+
+
+def read_schedule(path: str | None, lookup: Lookup) -> Schedule | None:
+    """Columns for age, for the value and, if it differs, for sex. An age or sex with no row has the weight 0."""
+    if path is None:
+        return None
+    table = open_table(lookup.file(path), LoadOptions(), Notes())
+    age, sex = table.find(*_AGE) or table.column("age"), table.find(*_SEX)
+    others = [name for name in table.columns if name not in (age, sex)]
+    value = others[0] if len(others) == 1 else table.find("value")
+    if value is None:
+        raise table.error(f"a schedule needs one column of values, or one named 'value', but it has {others}.")
+    cells = table.read({"age": age, "value": value} | ({"sex": sex} if sex else {}))
+    rows = cells.ages("age", grid=False).hstack(cells.numbers("value", counts=False))
+    rows = rows.with_columns(sex=cells.sexes("sex") if sex else pl.lit("total"))
+    weights: dict[str, Floats] = {}
+    for index, (start, end, _, weight, whose) in enumerate(rows.iter_rows()):
+        own = weights.setdefault(whose, np.full(200, np.nan))
+        if start is None or weight is None:
+            raise cells.error("age" if start is None else "value", index, "is not known")
+        if np.isfinite(own[start:end]).any():
+            raise cells.error("age", index, "overlaps an earlier row")
+        own[start:end] = weight
+    steps = rows.sort("sex", "age_start").select(
+        pl.col("age_start").diff().over("sex"), width=pl.col("age_end") - pl.col("age_start")
+    )
+    if (
+        len(rows) > 2
+        and (steps["width"].drop_nulls() == 1).all()
+        and (steps["age_start"].drop_nulls() > 1).mean() > 0.5
+    ):  # type: ignore[operator]
+        raise table.error("its ages are single years with gaps between them. Write groups as ranges, such as 15-19.")
+
+    def schedule(c: Comparison, ages: int) -> Floats:
+        values = np.zeros((ages, len(c.sex)))
+        for whose in ("female", "male", "total"):
+            own = weights.get(whose, weights.get("total", np.nan if whose == "total" else 0))
+            known = np.isfinite(own).any()
+            values[:, c.sex == whose] = np.nan_to_num(np.broadcast_to(own, 200))[:ages, None] if known else np.nan
+        return values
+
+    return schedule
