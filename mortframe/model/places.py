@@ -9,13 +9,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import pycountry
 
 from mortframe.model.errors import MortframeError, listing, suggestion
 
 _LANGUAGES = ("es", "pt", "pt_BR", "fr", "de", "it", "nl")
+_PLAIN = str.maketrans({"&": " and ", "ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe"})
+_SHORT_FORMS = {"st": "saint", "ste": "sainte"}
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,24 @@ class Place:
     kind: str
 
 
-def _fold(text: str) -> str:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", plain.replace("&", " and "))).removeprefix("the ")
+class _Name(NamedTuple):
+    """One way to name a subdivision. Of two with the same spelling, the lower `rank` is meant."""
+
+    code: str
+    type: str
+    nested: bool
+    rank: int
+
+
+def _words(text: str) -> list[str]:
+    """A name less its case, accents and punctuation."""
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return [_SHORT_FORMS.get(word, word) for word in re.findall(r"[^\W_]+", plain)]
+
+
+def _key(text: str) -> str:
+    return "".join(word for word in _words(text) if word != "the")
 
 
 @cache
@@ -38,28 +55,43 @@ def _spellings() -> dict[str, Any]:
     return tomllib.loads(resources.files(__package__).joinpath("places.toml").read_text(encoding="utf-8"))
 
 
+@cache
+def _types_by_word() -> dict[str, set[str]]:
+    """The words around a proper name, and the ISO types of subdivision that each allows. A filler allows all."""
+    found = {word: {""} for word in _spellings()["fillers"]}
+    for kind, words in _spellings()["types"].items():
+        for word in words:
+            found.setdefault(word, set()).add(kind)
+    return found
+
+
+def _bare(text: str) -> tuple[str, list[str]]:
+    """The key of the proper name in "Provincia de El Oro" or "Omsk Oblast", and the words that stood around it."""
+    words, around = _words(text), []
+    for end in (0, -1):
+        while len(words) > 1 and words[end] in _types_by_word():
+            around.append(words.pop(end))
+    return "".join(words), around
+
+
 def _translations(domain: str) -> list[gettext.NullTranslations]:
     return [gettext.translation(domain, pycountry.LOCALES_DIR, [each], fallback=True) for each in _LANGUAGES]
 
 
-def _index(*tiers: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Folded name to code. An earlier tier wins, and a name with two codes in its tier has none."""
-    found: dict[str, set[str]] = {}
-    for tier in tiers:
-        taken = set(found)
-        for name, code in tier:
-            if (key := _fold(name)) not in taken:
-                found.setdefault(key, set()).add(code)
-    return {key: next(iter(codes)) for key, codes in found.items() if len(codes) == 1}
-
-
 @cache
 def _country_names() -> dict[str, str]:
+    """Our spellings come before ISO's, and those before translations. A name with two codes in its tier has none."""
     keys = ("name", "official_name", "common_name")
     english = [(name, c.alpha_3) for c in pycountry.countries for key in keys if (name := getattr(c, key, None))]
     ours = [(name, code) for code, names in _spellings()["countries"].items() for name in names]
     translated = [(words.gettext(name), code) for words in _translations("iso3166-1") for name, code in english]
-    return _index(ours, english, translated)
+    found: dict[str, set[str]] = {}
+    for tier in (ours, english, translated):
+        taken = set(found)
+        for name, code in tier:
+            if (key := _key(name)) not in taken:
+                found.setdefault(key, set()).add(code)
+    return {key: next(iter(codes)) for key, codes in found.items() if len(codes) == 1}
 
 
 @cache
@@ -68,28 +100,59 @@ def _country_codes() -> dict[str, str]:
     return codes | dict(_spellings()["codes"])
 
 
-@cache
-def _subdivisions(country: str) -> dict[str, str]:
+def _parts(country: str) -> list[Any]:
     record = pycountry.countries.get(alpha_3=country)
-    parts = list(pycountry.subdivisions.get(country_code=record.alpha_2) or ()) if record else []
-    codes = [(text, part.code) for part in parts for text in (part.code, part.code[3:])]
-    spelt = _spellings()["subdivisions"]
-    ours = [(name, part.code) for part in parts for name in spelt.get(part.code, ())]
+    return list(pycountry.subdivisions.get(country_code=record.alpha_2) or ()) if record else []
 
-    def names(nested: bool) -> list[tuple[str, str]]:
-        level = [part for part in parts if bool(part.parent_code) == nested]
-        return [(name, part.code) for part in level for name in re.split(r"[\[\]]", part.name) if name.strip()]
 
-    upper, lower = names(nested=False), names(nested=True)
-    translated = [(words.gettext(name), code) for words in _translations("iso3166-2") for name, code in upper + lower]
-    return _index(codes, ours, upper, lower, translated)
+def _names_of(part: Any) -> list[str]:
+    """Ours, and ISO's, which has any second name or code in brackets: "Wales [Cymru GB-CYM]"."""
+    official = re.split(r"[\[\]]", re.sub(r"\b[A-Z]{2}-\w+(?=\])", "", part.name))
+    return [*_spellings()["subdivisions"].get(part.code, ()), *filter(str.strip, official)]
+
+
+@cache
+def _subdivision_names(country: str) -> dict[str, list[_Name]]:
+    """By key. A whole name ranks before a proper name alone, and both before a translation."""
+    found: dict[str, list[_Name]] = {}
+    translations = _translations("iso3166-2")
+    for part in _parts(country):
+        names = _names_of(part)
+        translated = [words.gettext(part.name) for words in translations]
+        for rank, keys in enumerate((map(_key, names), (_bare(name)[0] for name in names), map(_key, translated))):
+            for key in set(keys):
+                found.setdefault(key, []).append(_Name(part.code, part.type.lower(), bool(part.parent_code), rank))
+    return found
+
+
+def _candidates(label: str, country: str) -> dict[str, bool]:
+    """The subdivisions that a name can mean, and whether each lies within another.
+
+    "Province of X" is X only if X is a province. A region and its only province are one place: the region.
+    """
+    names = _subdivision_names(country).get(_key(label), [])
+    if not names:
+        key, around = _bare(label)
+        names = [
+            name._replace(rank=0)
+            for name in _subdivision_names(country).get(key, ())
+            if name.rank < 2 and all(any(kind in name.type for kind in _types_by_word()[word]) for word in around)
+        ]
+    names = [name for name in names if name.rank < 2] or names
+    best = {nested: min(name.rank for name in names if name.nested == nested) for nested in {n.nested for n in names}}
+    found = {name.code: name.nested for name in names if name.rank == best[name.nested]}
+    for region in [code for code in found if len(found) > 1]:
+        if len(inside := [part.code for part in _parts(country) if part.parent_code == region]) == 1:
+            found.pop(inside[0], None)
+    return found
 
 
 @cache
 def _countries_by_subdivision_name() -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     for part in pycountry.subdivisions:
-        found.setdefault(_fold(part.name), set()).add(_country_codes()[part.country_code])
+        for name in _names_of(part):
+            found.setdefault(_bare(name)[0], set()).add(_country_codes()[part.country_code])
     return found
 
 
@@ -98,26 +161,53 @@ def _subdivision_code(label: str) -> str | None:
     return code if re.fullmatch(r"[A-Z]{2}-\w{1,3}", code) and pycountry.subdivisions.get(code=code) else None
 
 
+def _stored(code: str) -> str:
+    """A territory that ISO lists both as a subdivision and as a country is stored as the country."""
+    return str(_spellings()["territories"].get(code, code))
+
+
 def find_country(label: str) -> str | None:
     """The alpha-3 code for a label that is known to mean a country: any ISO code, M49 number or name."""
     text = label.strip().upper()
-    return _country_codes().get(text.zfill(3) if text.isdigit() else text) or _country_names().get(_fold(label))
+    return _country_codes().get(text.zfill(3) if text.isdigit() else text) or _country_names().get(_key(label))
+
+
+def _by_name(labels: list[str], country: str) -> dict[str, str]:
+    """A name that both a region and a province have is of the level that most of the other labels are."""
+    candidates = {label: _candidates(label, country) for label in labels}
+    levels = Counter(nested for codes in candidates.values() if len(codes) == 1 for nested in codes.values())
+    found = {}
+    for label, codes in candidates.items():
+        likely = [code for code, nested in codes.items() if len(codes) == 1 or levels[nested] > levels[not nested]]
+        if len(likely) == 1:
+            found[label] = likely[0]
+    return found
+
+
+def _by_short_code(labels: list[str], country: str) -> dict[str, str]:
+    """`NJ` is US-NJ, unless many of the labels' codes are not ISO's: an office's own may agree with a few by chance."""
+    codes = {part.code[3:].lstrip("0"): part.code for part in _parts(country)}
+    short = [label for label in labels if re.fullmatch(r"[A-Za-z0-9]{1,3}", label.strip())]
+    found = {label: code for label in short if (code := codes.get(label.strip().upper().lstrip("0")))}
+    strangers = [label for label in short if label not in found and label.strip().isdigit()]
+    return found if len(strangers) <= max(len(short) / 5, 1) else {}
 
 
 def _resolve_within(labels: list[str], within: str) -> dict[str, str]:
     country = find_country(within)
     if country is None:
         raise MortframeError(f"'{within}' is not a country. Give its ISO code, such as ECU.")
-    found = {}
-    for label in labels:
-        whole = country if find_country(label) == country and not label.strip().isdigit() else None
-        found[label] = _subdivisions(country).get(_fold(label)) or whole or _subdivision_code(label) or label.strip()
-    return found
+    found = _by_name(labels, country) | _by_short_code(labels, country)
+    uses = Counter(found.values())
+    for label in labels:  # "México" is the state, but beside "Estado de México" it is the country
+        if find_country(label) == country and not label.strip().isdigit() and uses[found.get(label, "")] != 1:
+            found[label] = country
+    return {label: _stored(found.get(label) or _subdivision_code(label) or label.strip()) for label in labels}
 
 
 def _common_country(labels: list[str], countries: int) -> str | None:
     """The one country of which most labels name subdivisions, if they are several and outnumber the countries."""
-    votes = Counter(code for label in labels for code in _countries_by_subdivision_name().get(_fold(label), ()))
+    votes = Counter(code for label in labels for code in _countries_by_subdivision_name().get(_bare(label)[0], ()))
     (best, count), (_, second) = [*votes.most_common(2), ("", 0), ("", 0)][:2]
     return best if count > max(countries, second, 1, len(labels) / 2) else None
 
@@ -149,16 +239,16 @@ def resolve_places(labels: Iterable[str], within: str | None = None) -> dict[str
                 f"({listing(strangers, 5)}). If they are parts of one country, add --within COUNTRY."
             )
     ambiguous = _spellings()["ambiguous"]
-    unsure = [label for label in distinct if _fold(label) in ambiguous]
+    unsure = [label for label in distinct if _key(label) in ambiguous]
     sure = [code for label, code in found.items() if code and "-" not in code and label not in unsure]
     for label in unsure:
         if not found[label] or len(sure) <= (len(distinct) - len(unsure)) / 2:
-            codes = ambiguous[_fold(label)]
+            codes = ambiguous[_key(label)]
             raise MortframeError(
                 f"The place '{label}' can mean {' or '.join(codes)}. Write the code, "
                 f"or add --recode 'place:{label}={codes[0]}' or --within COUNTRY."
             )
-    return {label: code or label.strip() for label, code in found.items()}
+    return {label: _stored(code or label.strip()) for label, code in found.items()}
 
 
 def describe_place(code: str, name: str | None = None) -> Place:
@@ -179,12 +269,14 @@ def find_stored(label: str, stored: Mapping[str, str]) -> str:
     """The one stored place, of a mapping from code to name, that a user's code or name means."""
     if label in stored:
         return label
-    key = _fold(label)
-    matches = {code for code, name in stored.items() if key and key in (_fold(code), _fold(name))}
-    matches |= {find_country(label) or "", *_spellings()["ambiguous"].get(key, ())} & stored.keys()
+    words = _words(label)
+    matches = {code for code, name in stored.items() if words and words in (_words(code), _words(name))}
+    meant = {find_country(label), _stored(label.strip().upper()), *_spellings()["ambiguous"].get(_key(label), ())}
+    matches |= {code for code in stored if code in meant}
     if not matches:
         countries = {_country_codes()[code[:2]] for code in stored if _subdivision_code(code)}
-        matches = {code for country in countries if (code := _subdivisions(country).get(key, "")) in stored}
+        for country in countries:
+            matches |= {*_candidates(label, country), *_by_short_code([label], country).values()} & stored.keys()
     if len(matches) > 1:
         raise MortframeError(f"'{label}' can mean {' or '.join(sorted(matches))}. Give the code.")
     if not matches:
