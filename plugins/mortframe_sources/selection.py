@@ -1,0 +1,29 @@
+"""The load options that choose rows and fix fields, for sources that know their columns."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import polars as pl
+
+from mortframe import File, LoadOptions
+from mortframe.reading import Table
+
+
+def wanted_values(table: Table) -> dict[str, Sequence[str]]:
+    """What --where asks for, by the file's own names of the columns."""
+    return {table.column(name): values for name, values in table.options.where.items()}
+
+
+def matching(wanted: Mapping[str, Sequence[str]]) -> pl.Expr:
+    """Whether a row has one of the wanted values in each of these columns, whatever their case."""
+    tests = (
+        pl.col(column).str.to_lowercase().is_in([value.strip().lower() for value in values]).fill_null(False)
+        for column, values in wanted.items()
+    )
+    return pl.all_horizontal(pl.lit(True), *tests)
+
+
+def check_set(file: File, options: LoadOptions, fields: Collection[str]) -> None:
+    """Refuse a --set that this kind of file would not use."""
+    if others := sorted(options.set.keys() - set(fields)):
+        takes = f"--set {' or '.join(fields)}" if fields else "no --set"
+        raise file.error(f"a file of this kind takes {takes}. Leave out --set {others[0]}.")
