@@ -10,7 +10,8 @@ from mortframe.model.places import find_country, resolve_places
 from mortframe.reading.archives import unpacked
 from mortframe.reading.cells import Cells
 from mortframe.reading.encodings import decode
-from mortframe.reading.rows import holds_table, read_rows
+from mortframe.reading.recognition import holds_table
+from mortframe.reading.rows import read_rows
 from mortframe.reading.table import READING_OPTIONS, Table, open_table, peek
 from mortframe.reading.vocabulary import LabelError
 

@@ -13,7 +13,7 @@ from mortframe.reading.sheets import Line, Sheet, position
 from mortframe.reading.vocabulary import Vocabulary
 
 _FOOTER_ROWS = 1000
-_REMARK = re.compile(r"[*©†`]|# |[-_=]{3}|\(?(\d|[a-z])[)/] *[^\d\s]|\[note|.*\w ?:$", re.IGNORECASE)
+_REMARK = re.compile(r"[*©†`]|# |[-_=]{3}|\(?(\d[)/]|[a-z]\)) *[^\d\s]|\[note|.*\w ?:$", re.IGNORECASE)
 
 
 def is_remark(text: str, vocabulary: Vocabulary) -> bool:
@@ -28,9 +28,9 @@ def _footer(tail: Sequence[Line], width: int, vocabulary: Vocabulary) -> int | N
     for line in reversed(tail):
         cells = list(line.filled.values())
         remark, alone = is_remark(cells[0], vocabulary), len(cells) == 1
-        numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells)
-        if len(cells) == width > 2 and numbers and not cells[0].endswith(":") and cells[0][0] == "*":
-            break  # a starred label
+        numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells[remark:])
+        if numbers and len(cells) >= min(width, 4) > 2 and len(cells[0].split()) < 4 and ":" not in cells[0]:
+            break  # a label may look like a remark, as "*Other" does
         if not remark and (len(cells) == width or (numbers and not alone and 2 * len(cells) >= min(width, 4))):
             break
         if remark or (alone and (len(cells[0].split()) > 2 or not cells[0][0].isdigit())):

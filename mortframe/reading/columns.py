@@ -85,7 +85,8 @@ def describe(table: Table) -> list[Column]:
     first = next(table.batches({f"_{index}": name for index, name in enumerate(table.columns)}), None)
     if first is None:
         raise table.error("it has a header but no rows.")
-    return list(_columns(table, first.frame))
+    several = first.frame.filter(pl.sum_horizontal(pl.exclude("line").is_not_null()) > 1)  # not headings of sections
+    return list(_columns(table, several if len(several) else first.frame))
 
 
 def called(name: str, table: Table, columns: Sequence[Column]) -> list[Column]:

@@ -25,6 +25,13 @@ class Header:
     """The first rows below it."""
 
 
+def _run_on(numbers: Sequence[int]) -> bool:
+    """Whether numbers count on as weeks or ages do. They may start again, and end in a code for unknown."""
+    numbers = numbers[:-1] if numbers[-1] in (99, 999) else numbers
+    steps = [b - a for a, b in pairwise(numbers) if not (b in (numbers[0], 0, 1) and b < a)]
+    return len(steps) > 1 and (set(steps) == {1} or set(steps) == {-1} or set(steps[2:] or steps) == {5})
+
+
 class _Finder:
     """Tells the rows of a header from titles and data. `named` are columns that the user has named."""
 
@@ -34,6 +41,9 @@ class _Finder:
     def _is_period(self, cell: str) -> bool:
         return "period" in read_heading(cell, self.vocabulary).labels
 
+    def _is_datum(self, cell: str) -> bool:
+        return looks_numeric(cell) or (cell[0].isdigit() and self._is_period(cell))
+
     def _names(self, line: Line) -> int:
         """How many cells name a field."""
         cells = [cell for cell in line.filled.values() if not cell.endswith(":") and not looks_numeric(cell)]
@@ -42,14 +52,14 @@ class _Finder:
 
     def _is_heading(self, line: Line) -> bool:
         """Whether a row has no data: any numbers or dates in it run on, as years, weeks and ages do."""
-        cells = [c for c in line.filled.values() if looks_numeric(c) or (c[0].isdigit() and self._is_period(c))]
+        cells = list(filter(self._is_datum, line.filled.values()))
         if len(cells) < 2:
             return not cells or (self._is_period(cells[0]) and (len(line.filled) == 1 or self._names(line) > 0))
         if all(re.fullmatch(r"\d{1,5}", cell) for cell in cells):
             steps = [abs(b - a) for a, b in pairwise(map(int, cells))]
             if all(map(self._is_period, cells)):
                 return max(steps) <= 366 and len(set(steps)) <= 4 and min(steps) <= (10 if len(cells[0]) == 4 else 366)
-            return len(cells) > 2 and sum(step in (1, 5) for step in steps) >= 0.75 * len(steps)
+            return _run_on(list(map(int, cells)))
         if not all(map(self._is_period, cells)):
             return False
         years = sorted(int(year) for cell in cells for year in re.findall(r"\d{4}", cell)[:1])
@@ -65,10 +75,10 @@ class _Finder:
         best, best_key = None, (-1, 0)
         narrow = all(len(line.filled) == 1 for line in self.lines)
         for index, line in enumerate(self.lines):
-            if not self._is_heading(line):
-                if best_key[0] >= 2:
-                    break
-            elif (narrow or len(line.filled) > 1) and (key := (self._score(line), len(line.filled))) > best_key:
+            if best_key[0] >= 2 and any(map(self._is_datum, line.filled.values())):
+                break
+            wide_enough = narrow or len(line.filled) > 1
+            if wide_enough and self._is_heading(line) and (key := (self._score(line), len(line.filled))) > best_key:
                 best, best_key = index, key
         return best
 
@@ -108,15 +118,20 @@ class _Finder:
         return said or (self._incomplete(top, bottom) and len(line.filled) > 1)
 
 
-def _spread(sheet: Sheet, rows: Sequence[Line], width: int) -> list[tuple[str, ...]]:
+def _spread(sheet: Sheet, rows: Sequence[Line], width: int, vocabulary: Vocabulary) -> list[tuple[str, ...]]:
     """A cell of an upper row stands for the columns to its right, as far as the next cell in its row or above it."""
     grid = [[line.filled.get(index, "") for index in range(width)] for line in rows]
     starts: set[int] = set()
     for depth, cells in enumerate(grid[:-1]):
         starts |= rows[depth].filled.keys()
         below = [next((row[i] for row in grid[depth + 1 :] if row[i]), "") for i in range(width)]
+        grouping = [index for index in rows[depth].filled if index < width - 1 and below[index] and below[index + 1]]
+        earlier = (
+            set(below[: grouping[-1]]) if len(grouping) > 1 and below[grouping[-1]] in below[: grouping[-1]] else None
+        )
         for index in range(1, width):
-            if index not in starts and below[index] and below[index - 1]:
+            grand_total = earlier and below[index] not in earlier and vocabulary.is_total(below[index])
+            if index not in starts and below[index] and below[index - 1] and not grand_total:
                 cells[index] = cells[index - 1]
         grouped = {name for name, cell in zip(below, cells, strict=True) if cell}
         repeated = [name for name, count in Counter(below).items() if name and count > 1]
@@ -126,11 +141,11 @@ def _spread(sheet: Sheet, rows: Sequence[Line], width: int) -> list[tuple[str, .
     return [tuple(" ".join(row[index].split()) for row in grid) for index in range(width)]
 
 
-def _header(sheet: Sheet, top: int, bottom: int) -> Header:
+def _header(sheet: Sheet, top: int, bottom: int, vocabulary: Vocabulary) -> Header:
     rows, body = sheet.head[top : bottom + 1], sheet.head[bottom + 1 :]
     width = max(len(line.cells) for line in rows)
     titles = [" ".join(line.filled.values()) for line in sheet.head[:top]]
-    return Header(titles, rows, _spread(sheet, rows, width), body)
+    return Header(titles, rows, _spread(sheet, rows, width, vocabulary), body)
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = ()) -> Header | None:
@@ -143,14 +158,19 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = (
         top -= 1
     while bottom + 1 < len(sheet.head) and bottom - top < _MOST_ROWS and finder.goes_on(top, bottom):
         bottom += 1
-    return _header(sheet, top, bottom)
+    above = [
+        line for line in sheet.head[:top] if sum(map(looks_numeric, line.filled.values())) and len(line.filled) > 1
+    ]
+    if len(above := [line for line in above if len(line.filled) >= len(sheet.head[anchor].filled) - 1 > 1]) > 2:
+        raise sheet.error("rows of numbers stand above the header. Keep one table in a file or sheet.", above[0].number)
+    return _header(sheet, top, bottom, vocabulary)
 
 
-def known_header(sheet: Sheet, patterns: Sequence[str]) -> Header | None:
+def known_header(sheet: Sheet, vocabulary: Vocabulary, patterns: Sequence[str]) -> Header | None:
     """The first row in which each pattern matches a name, less its case, accents, spaces and punctuation."""
     for index, line in enumerate(sheet.head):
         if len(line.filled) >= len(patterns):
             names = [squeezed(cell) for cell in line.filled.values() if not cell[0].isdigit() or not cell[-1].isdigit()]
             if all(any(re.fullmatch(pattern, name) for name in names) for pattern in patterns):
-                return _header(sheet, index, index)
+                return _header(sheet, index, index, vocabulary)
     return None

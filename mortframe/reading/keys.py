@@ -5,15 +5,20 @@ from collections.abc import Callable, Collection, Sequence
 import polars as pl
 
 from mortframe.model.errors import listing
-from mortframe.model.places import find_country
+from mortframe.model.rows import LIFE_TABLE_COLUMNS
 from mortframe.reading.ages import is_age
+from mortframe.reading.causes import names_cause
 from mortframe.reading.columns import Column
-from mortframe.reading.fields import BIRTH_FIELDS, TIME_FIELDS
-from mortframe.reading.headings import EXACT, PARTIAL, read_heading
+from mortframe.reading.fields import BIRTH_FIELDS, TABLE_OF, TIME_FIELDS
+from mortframe.reading.headings import COUNT, EXACT, PARTIAL, SECONDARY, read_heading
 from mortframe.reading.numbers import looks_numeric
 from mortframe.reading.places import known_places
 from mortframe.reading.sexes import sex_meaning
 from mortframe.reading.table import Table
+from mortframe.reading.times import YEARS, read_time
+
+_LEAST_LEGIBLE = {"sex": 0.3, "age": 0.3, "year": 0.6, "period": 0.3, "place": 0.6, "cause": 0.5}
+"""The fields that a column's labels can show it to hold, and the share of them that must."""
 
 
 def _tests(table: Table) -> dict[str, Callable[[str], object]]:
@@ -22,9 +27,9 @@ def _tests(table: Table) -> dict[str, Callable[[str], object]]:
     return {
         "sex": lambda label: sex_meaning(label, vocabulary) in ("female", "male", "either"),
         "age": lambda label: not looks_numeric(label) and is_age(label, vocabulary),
-        "period": lambda label: (
-            "period" in read_heading(label, vocabulary).labels and (len(label) == 4 or not looks_numeric(label))
-        ),
+        "year": lambda label: label.isdecimal() and len(label) == 4 and int(label) in YEARS,
+        "period": lambda label: not label.isdecimal() and "period" in read_heading(label, vocabulary).labels,
+        "cause": lambda label: names_cause(label, vocabulary),
     }
 
 
@@ -51,52 +56,71 @@ def _choose(table: Table, field: str, rivals: Sequence[Column]) -> Column:
 
     tied = [column for column in rivals if column.named.rank == best]
     if field == "place" and best != EXACT:  # a country stands beside its regions
-        tied = [column for column in tied if len(column.labels) > 1] or tied
+        varied = [column for column in tied if len(column.labels) > 1]
+        tied = varied or [column for column in tied if "region" in column.words] or tied
         first = tied[0]
-    if not all(map(same, tied)) or (
-        field == "place" and len({find_country(c.labels[0]) for c in tied if len(c.labels) == 1} - {None}) > 1
-    ):
+    if not all(map(same, tied)):
         shown = listing(f"'{column.name}' ({listing(column.labels, 2)})" for column in tied)
         raise table.error(f"the {field} can be in any of {shown}. Choose, as in --map '{field}={first.name}'.")
-    twins = [first, *(column for column in rivals if column is not first and same(column))]
+    twins = [first, *(column for column in rivals if column is not first and len(first.labels) > 1 and same(column))]
+    twins = tied if len(twins) == 1 else twins
     return max(twins, key=lambda column: _legible(table, field, column) > 0.5)
 
 
 def _by_content(table: Table, field: str, columns: Sequence[Column]) -> Column | None:
-    """The one column with no known name whose labels are of a field."""
-    strangers = [
-        column for column in columns if not (column.named.field or column.words - {"secondary"} or column.labelled)
-    ]
-    if field == "period":  # numbers that look like years may be counts
-        strangers = [column for column in strangers if not column.numeric or not any(column.parts)]
-    found = [column for column in strangers if _legible(table, field, column) >= (0.6 if field == "place" else 0.3)]
+    """The one column whose labels are of a field."""
+    if field == "year":  # numbers that look like years may be counts
+        columns = [column for column in columns if not any(column.parts)]
+    found = [column for column in columns if _legible(table, field, column) >= _LEAST_LEGIBLE[field]]
     return found[0] if len(found) == 1 else None
+
+
+def _named(table: Table, column: Column, columns: Sequence[Column], wide: Collection[str]) -> str | None:
+    """The field that a column's name gives it."""
+    if column.name.lower() == "x" and any(each.named.field in LIFE_TABLE_COLUMNS for each in columns):
+        return "age"
+    if column.key in BIRTH_FIELDS and not table.options.records:
+        return None
+    if column.key in TIME_FIELDS and {"period", "number"} & set(wide):  # the corner may name the header's own row
+        times = column.mostly(lambda label: read_time(label, column.key or "", "dmy", table.vocabulary), 0.3)
+        return column.key if times else None
+    return column.key
+
+
+def _without_doubtful_times(rivals: dict[str, list[Column]], settled: Collection[str]) -> dict[str, list[Column]]:
+    """A date of registration must not be mixed with a year of death, nor a year of registration with a date."""
+    ranks = {field: min(column.named.rank for column in columns) for field, columns in rivals.items()}
+    sure = {*settled, *(field for field, rank in ranks.items() if rank < SECONDARY)}
+    whole = {"date", "period"}
+    doubtful = set(TIME_FIELDS) if sure & whole else whole if "year" in sure & rivals.keys() else set()
+    return {field: columns for field, columns in rivals.items() if field in sure or field not in doubtful}
 
 
 def find_keys(
     table: Table, columns: Sequence[Column], settled: Collection[str], wide: Collection[str]
 ) -> dict[str, Column]:
     """The column of each field that no option has `settled`. The header has labels of the fields that are `wide`."""
+    names = {column: _named(table, column, columns, wide) for column in columns}
     rivals: dict[str, list[Column]] = {}
-    for column in columns:
-        if (field := column.key) and field not in settled and (table.options.records or field not in BIRTH_FIELDS):
+    for column, field in names.items():
+        if field and field not in settled:
             rivals.setdefault(field, []).append(column)
-    for group in (TIME_FIELDS, BIRTH_FIELDS):  # a year of registration is not the year of a month of death
-        ranks = {field: min(column.named.rank for column in rivals[field]) for field in group if field in rivals}
-        sure = {field for field, rank in ranks.items() if rank < PARTIAL - 1} | (set(group) & set(settled))
-        if sure & {"date", "period", "birth_date"}:
-            rivals = {field: found for field, found in rivals.items() if field in sure or field not in group}
-    keys = {field: _choose(table, field, found) for field, found in rivals.items()}
+    keys = {field: _choose(table, field, found) for field, found in _without_doubtful_times(rivals, settled).items()}
     guessed = {field: column for field, column in keys.items() if column.named.rank == PARTIAL}
-    taken = {*keys, *settled, *wide} - {"period"} | (
-        {"period"} if {*keys, *settled} & {*TIME_FIELDS} - {"year"} else set()
-    )
-    for field in (field for field in ("sex", "age", "period", "place") if field not in taken):
-        if found := _by_content(table, field, [each for each in columns if each not in keys.values()]):
+
+    taken = {*keys, *settled, *wide} - {"period"}
+    taken |= {"period", "year"} if {*keys, *settled} & {*TIME_FIELDS} - {"year"} else set()
+    strangers = [
+        column
+        for column, field in names.items()
+        if not (
+            field or column.labelled or column.named.field in (*TABLE_OF, COUNT) or column.words & {"decoy", "birth"}
+        )
+    ]
+    for field in (field for field in _LEAST_LEGIBLE if field not in taken):
+        if found := _by_content(table, field, [each for each in strangers if each not in keys.values()]):
             keys[field] = guessed[field] = found
     for field, column in guessed.items():
-        message = (
-            "Columns were recognised by their values or by part of their names. If wrongly, give --map or --ignore"
-        )
+        message = "Columns were recognised by their values or part of their names. If wrongly, give --map or --ignore"
         table.notes.add(message, detail=f"'{column.name}' as {field}")
     return keys

@@ -3,13 +3,15 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import polars as pl
+
 from mortframe.model.errors import listing
 from mortframe.reading.columns import Column, called, describe
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
 from mortframe.reading.keys import find_keys
 from mortframe.reading.table import Table
 from mortframe.reading.titles import Context, read_context
-from mortframe.reading.values import Values, check_complete, choose_values, labelled_values
+from mortframe.reading.values import Values, check_complete, check_years, choose_values, labelled_values
 
 
 @dataclass(frozen=True)
@@ -23,13 +25,8 @@ class Layout:
     summed: Sequence[Column]
     where: Mapping[Column, Sequence[str]]
     ignored: Sequence[str]
-
-    @property
-    def time_words(self) -> frozenset[str]:
-        """The known words in the names of the columns that give the time."""
-        columns = [column for field, column in self.keys.items() if field in TIME_FIELDS]
-        dated = [each.column for each in self.values if any(field_of(slot) in TIME_FIELDS for slot in each.labels)]
-        return frozenset().union(*(column.words for column in (*columns, *dated)))
+    time_words: frozenset[str]
+    """The known words in the names that speak of the time, such as `week` and `end`."""
 
 
 def _overruled(given: Collection[str]) -> set[str]:
@@ -69,14 +66,44 @@ def _values(
     candidates = labelled_values(table, columns, keys)
     chosen = choose_values(table, candidates, context.measure)
     check_complete(table, chosen, candidates)
+    check_years(table, chosen)
     return chosen
 
 
-def _check_scale(table: Table, values: Sequence[Values], context: Context) -> None:
-    counts = [each for each in values if each.measure and TABLE_OF[each.measure] != "life_tables"]
-    said = next((each.column.name for each in counts if "thousands" in each.column.words), context.thousands)
-    if said and counts and table.options.scale is None:
+def _check_scale(table: Table, values: Sequence[Values], unused: Sequence[Column], context: Context) -> None:
+    """Refuse counts whose header, title or column of units speaks of thousands."""
+    counts = [each.column for each in values if each.measure and TABLE_OF[each.measure] != "life_tables"]
+    texts = [column.name for column in counts if "thousands" in column.words]
+    units = (label for column in unused if len(column.labels) < 5 for label in column.labels)
+    texts += [label for label in units if "thousands" in table.vocabulary.words("headers", label)]
+    if counts and table.options.scale is None and (said := next(iter(texts), context.thousands)):
         raise table.error(f"'{said}' suggests that the unit is not one person. Add --scale 1000, or --scale 1.")
+
+
+def _time_words(keys: Mapping[str, Column], values: Sequence[Values], columns: Sequence[Column]) -> frozenset[str]:
+    named = [column for field, column in keys.items() if field in TIME_FIELDS]
+    if dated := [each.column for each in values if any(field_of(slot) in TIME_FIELDS for slot in each.labels)]:
+        named += [*dated, *(column for column in columns if column.key in TIME_FIELDS)]
+    return frozenset().union(*(column.words for column in named))
+
+
+def _check_age_unit(table: Table, age: Column, others: Sequence[Column]) -> None:
+    """Refuse records in which an unused column behaves like a unit of age, lest months be counted as years.
+
+    Nearly all rows have one value in it, and several of its other values go only with ages up to 31.
+    """
+    years = age.cells.cast(pl.Float64, strict=False)
+    for column in (column for column in others if 3 <= len(column.labels) <= 8):
+        groups = (
+            pl.DataFrame({"label": column.cells, "age": years}).group_by("label").agg(pl.len(), pl.col("age").max())
+        )
+        young = groups.filter(pl.col("age").is_between(1, 31))
+        usual = groups.filter(pl.col("len") >= 0.8 * len(years), pl.col("age") > 60)
+        if len(young) > 1 and len(usual):
+            raise table.error(
+                f"the column '{column.name}' ({listing(column.labels, 5)}) may be the unit of '{age.name}'. Add --map "
+                f"'age_unit={column.name}' and --recode 'age_unit:{usual['label'][0]}=years,...', or --ignore it."
+            )
 
 
 def find_layout(table: Table) -> Layout:
@@ -107,6 +134,10 @@ def find_layout(table: Table) -> Layout:
         if twice := sorted(each.labels.keys() & keys.keys()):
             problem = f"the {twice[0]} is given both by the column '{keys[twice[0]].name}' and by '{each.column.name}'"
             raise table.error(f"{problem}. Leave one out with --ignore COLUMN.")
-    _check_scale(table, values, context)
+    if options.records and "age" in keys and "age_unit" not in {*keys, *overruled}:
+        _check_age_unit(table, keys["age"], rest)
     used = {*keys.values(), *summed, *where, *(each.column for each in values)}
-    return Layout(table, context, keys, values, summed, where, [c.name for c in columns if c not in used])
+    unused = [column for column in columns if column not in used]
+    _check_scale(table, values, [column for column in unused if column not in dropped], context)
+    ignored = [column.name for column in unused]
+    return Layout(table, context, keys, values, summed, where, ignored, _time_words(keys, values, free))

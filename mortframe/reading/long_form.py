@@ -88,6 +88,8 @@ def _completed(cells: Cells, layout: Layout) -> Cells:
     deaths = table.options.records or any("deaths" in (each.measure or "") for each in layout.values)
     if layout.context.cause and deaths and "cause" not in fields:
         raise table.error(f"'{layout.context.cause}' names a cause. Add --set cause=NAME, or --set cause=all.")
+    if layout.context.ages and not fields & {"age", "birth_date", "birth_year"}:
+        raise table.error(f"'{layout.context.ages}' names some ages. Add --set age=AGES, or --set age=total.")
     names = dict.fromkeys(titled, "the title") | {field: f"--set {field}" for field in given}
     return _with(cells, {**titled, **given}, names)
 

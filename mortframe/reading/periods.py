@@ -54,17 +54,22 @@ def _day(span: Span) -> date | None:
 def _stand_for(spans: Sequence[Span], times: dict[str, list[Time]], notes: Notes) -> str:
     """What the dates of a table stand for. Weekly ones are settled only by their weekday beside a week's number."""
     days = {day for span in spans if (day := _day(span))}
-    found = spacing(days)
+    dated = {_unit(column) for column, each in times.items() if any(time.day and time.year for time in each)}
+    found = (
+        dated.pop()
+        if len(dated) == 1 and dated <= {"week", "month", "quarter", "year"} and len(days) == 1
+        else spacing(days)
+    )
     if found == "week":
         numbered = any(time.week for each in times.values() for time in each)
         if numbered and (settled := {0: "week-start", 5: "week-end"}.get(min(days).weekday())):
             notes.add("Dates a week apart were taken for weeks", detail=f"--dates {settled}")
             return settled
         row = next(index for index, span in enumerate(spans) if _day(span))
-        problem = "is one of dates a week apart. Add --dates week-start, --dates week-end or --dates day"
+        problem = "seems to stand for a week. Add --dates week-start, --dates week-end or --dates day"
         raise PeriodError(_finest(times, row), row, problem)
     if found != "day":
-        notes.add(f"Dates a {found} apart were taken for whole {found}s. If they are single days, add --dates day")
+        notes.add(f"Dates were taken for whole {found}s. If they are single days, add --dates day")
     return found
 
 

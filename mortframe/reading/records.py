@@ -21,6 +21,7 @@ from mortframe.reading.vocabulary import TOTAL, UNKNOWN
 
 _SPAN = ["period_start", "period_end"]
 _KEYS = ["place", *_SPAN, "unplaced", "sex", "age_start", "age_end"]
+_TALLY_ROWS = 2_000_000  # records that wait before they are added to the tally
 _THIN = 0.02  # a year with less than this share of the fullest year's records is not taken to be covered
 
 
@@ -61,7 +62,13 @@ def _aged(cells: Cells, layout: Layout) -> pl.DataFrame:
 
 def _tally(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     keys = pl.exclude("line", "deaths")
-    return pl.concat(frames).lazy().group_by(keys).agg(pl.col("line").min(), pl.col("deaths").sum()).collect()
+    return (
+        pl.concat(frames, how="diagonal")
+        .lazy()
+        .group_by(keys)
+        .agg(pl.col("line").min(), pl.col("deaths").sum())
+        .collect()
+    )
 
 
 def _tallied(layout: Layout) -> Cells:
@@ -78,7 +85,7 @@ def _tallied(layout: Layout) -> Cells:
         )
         frame = frame.with_columns(pl.exclude("line").cast(pl.Categorical), deaths=pl.lit(1, pl.Int64))
         tallies.append(frame)
-        if sum(map(len, tallies[1:])) > max(len(tallies[0]), 2_000_000):
+        if sum(map(len, tallies[1:])) > max(len(tallies[0]), _TALLY_ROWS):
             tallies = [_tally(tallies)]
     if first is None:
         raise layout.table.error(nothing_kept(layout))

@@ -1,7 +1,6 @@
 """The whole pipeline, for tables that no publisher's source knows."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import polars as pl
 
@@ -11,38 +10,11 @@ from mortframe.model.load_options import LoadOptions
 from mortframe.model.notes import Notes
 from mortframe.model.rows import Rows
 from mortframe.reading.counts import read_counts
-from mortframe.reading.fields import TABLE_OF
-from mortframe.reading.headings import PARTIAL, read_heading
 from mortframe.reading.layout import Layout, find_layout
-from mortframe.reading.numbers import looks_numeric
+from mortframe.reading.recognition import is_data
 from mortframe.reading.records import count_records
 from mortframe.reading.table import Table, tables
 from mortframe.reading.titles import read_context
-
-_PROSE = 60  # characters in the cell of a description
-
-
-def _is_data(table: Table) -> bool:
-    """Whether a table is one of data, and not prose, a list of contents or a dictionary of codes."""
-    headings = [read_heading(part, table.vocabulary) for parts in table.header.parts[:100] for part in parts if part]
-    fields = {heading.field for heading in headings if heading.rank < PARTIAL} - {None}
-    known = len(fields) + sum(bool(heading.labels) for heading in headings) + len(table.options.map)
-    rows = [list(line.filled.values()) for line in table.header.body if len(line.filled) > 1]
-    numeric = sum(any(looks_numeric(cell) for cell in row[1:]) and max(map(len, row)) < 2 * _PROSE for row in rows)
-    if any(len(part) > 2 * _PROSE for parts in table.header.parts for part in parts):
-        return False
-    return (
-        known >= 2
-        or bool(fields & TABLE_OF.keys())
-        or (table.sheet.separator != " " and 2 * numeric > max(len(rows), 2))
-    )
-
-
-def holds_table(file: File) -> bool:
-    """Whether a file looks like a table of data, sound or not. READMEs and metadata do not."""
-    if file.name.lower().endswith((".md", ".rst", ".toml", ".json", ".yml", ".yaml", ".py", ".r")):
-        return False
-    return any(table and _is_data(table) for table in islice(tables(file, LoadOptions(), Notes()), 20))
 
 
 def _tables(file: File, options: LoadOptions, notes: Notes) -> list[Table]:
@@ -51,7 +23,7 @@ def _tables(file: File, options: LoadOptions, notes: Notes) -> list[Table]:
     present = [table for table in found if table]
     if not present or (options.sheet and len(present) < len(found)):
         raise file.error("it holds no table: no row of names with rows of data below it was found.")
-    data = present if options.sheet or len(found) == 1 else [table for table in present if _is_data(table)] or present
+    data = present if options.sheet or len(found) == 1 else [table for table in present if is_data(table)] or present
     contexts = {(context.sex, context.period) for context in map(read_context, data)}
     if not options.sheet and (len(contexts) < len(data) or len({tuple(table.columns) for table in data}) > 1):
         names = [table.sheet.name for table in data]

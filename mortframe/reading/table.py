@@ -99,7 +99,7 @@ def tables(file: File, options: LoadOptions, notes: Notes, patterns: Iterable[st
     vocabulary, patterns = load_vocabulary(options.vocabulary), list(patterns)
     named = [*options.map.values(), *options.where, *options.sum, *options.ignore]
     for sheet in sheets(file, options):
-        header = known_header(sheet, patterns) if patterns else find_header(sheet, vocabulary, named)
+        header = known_header(sheet, vocabulary, patterns) if patterns else find_header(sheet, vocabulary, named)
         if sheet.encoding and not (options.encoding or sheet.encoding.startswith("utf") or sheet.encoding == "cp1252"):
             message = "The encoding was guessed. If names come out wrong, give --encoding"
             notes.add(message, detail=f"{file.name} as {sheet.encoding}")

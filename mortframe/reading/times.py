@@ -111,7 +111,7 @@ def _range(first: Time | None, last: Time | None) -> Time | None:
 def read_time(label: str, field: str, order: str, vocabulary: Vocabulary) -> Time | None:
     """What a label says, in a column of the given field whose dates have the given order."""
     text = re.sub(r"^(\d+)\.0$", r"\1", re.sub(CLOCK, "", fold(label)))
-    if not text or vocabulary.meaning("marks", text) == "missing":
+    if not text or vocabulary.meaning("marks", text) in ("missing", UNKNOWN):
         return Time(unknown=True)
     if len(text) > 80 or re.match(r"-\d", text):
         return None

@@ -1,6 +1,7 @@
 """Which columns hold a table's numbers, what they measure, and which labels their headers carry."""
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,8 @@ from mortframe.reading.headings import COUNT, EXACT, PARTIAL, read_heading
 from mortframe.reading.places import known_places
 from mortframe.reading.table import Table
 from mortframe.reading.vocabulary import TOTAL, UNKNOWN
+
+_FRACTION = re.compile(r"\d*[.,](?!0+$)(\d\d?|\d{4,})")
 
 
 @dataclass(frozen=True)
@@ -169,10 +172,14 @@ def choose_values(table: Table, values: Sequence[Values], titled: str | None) ->
     kind = table.options.table
     named = [each for each in _survivors(values) if each.measure and kind in (None, TABLE_OF[each.measure])]
     others = [each for each in values if not each.measure]
+    others = [each for each in others if not kind or TABLE_OF.get(each.column.named.field or "", kind) == kind]
     counts = [each for each in others if each.column.named.field == COUNT or TOTAL in each.column.words]
     counts = [each for each in counts if not each.labels and not any(h.rest for h in each.column.headings)]
     wide = [each for each in others if each.labels]
-    measure = COUNT_COLUMN.get(kind or "") if kind else titled
+    fractions = any(_FRACTION.fullmatch(label) for each in (*wide, *counts) for label in each.column.labels)
+    measure = (
+        COUNT_COLUMN.get(kind) if kind else None if fractions and titled == "deaths" else titled
+    )  # under "Deaths" may stand rates
     if len(wide) > 1 or (wide and not named):
         if not kind and len({each.measure for each in named}) == 1 and all(TOTAL in v.column.words for v in named):
             measure = measure or named[0].measure  # "Total deaths" beside "Males" and "Females"
@@ -191,6 +198,17 @@ def choose_values(table: Table, values: Sequence[Values], titled: str | None) ->
     if not kind and any(each.column.named.field != each.measure for each in chosen):
         table.notes.add(f"The numbers were taken for {measure}, by a title or a name. If not, give --table")
     return _distinct(table, chosen)
+
+
+def check_years(table: Table, chosen: Sequence[Values]) -> None:
+    """Refuse a month or week with no year above it, where other columns have one. It would pass for a total."""
+    times = {
+        each.column: [text for slot, text in each.labels.items() if field_of(slot) in TIME_FIELDS] for each in chosen
+    }
+    deepest = max(map(len, times.values()), default=0)
+    for column, texts in times.items():
+        if 0 < len(texts) < deepest and TOTAL not in column.words and not re.search(r"\d{4}", " ".join(texts)):
+            raise table.error(f"the column '{column.name}' has no year above it.", table.header.rows[0].number)
 
 
 def check_complete(table: Table, chosen: Sequence[Values], values: Sequence[Values]) -> None:

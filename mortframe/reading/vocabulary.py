@@ -15,7 +15,7 @@ TOTAL = "total"
 UNKNOWN = "unknown"
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[+%≥≤-]")
-_FOOTNOTE = re.compile(r"(?<=\S)(\s*\*+|\s*[(\[](\d|[a-z]|note \d+)[)\]]|\s+\d[)/])$", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"(?<=\S)(\s*\*+|\s*[(\[](\d|[a-r]|note \d+)[)\]]|\s+\d[)/])$", re.IGNORECASE)
 _PLAIN = str.maketrans("–—−‐‑", "-----", "¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾†\ufeff\u200b")
 _SHORTEST_PART = 3
 
@@ -106,7 +106,7 @@ class Vocabulary:
 
     def is_unknown(self, text: str) -> bool:
         """Whether a label says that the value is not known: "Not stated", "Edad ignorada"."""
-        words = set(self.words("headers", text))
+        words = {UNKNOWN} if self.meaning("anywhere", text) == UNKNOWN else set(self.words("headers", text))
         return UNKNOWN in words and words <= {UNKNOWN, "age", "sex", "month", "week", "day", "date", "cause"}
 
 

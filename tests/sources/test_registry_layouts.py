@@ -1,0 +1,378 @@
+"""Invented files, in the layouts that offices and their table builders write."""
+
+from datetime import date
+
+import polars as pl
+import pytest
+
+from reading.loading import load, load_paths, refusal, workbook
+
+SPAIN = {"place": "ESP"}
+SPAIN_2020 = {"place": "ESP", "year": 2020}
+
+
+def test_a_table_with_the_field_names_needs_no_option(tmp_path):
+    stored = load(tmp_path, "place,period,sex,age,cause,deaths\nFRA,2020-Q2,male,85+,COVID-19,7\n", "mine.csv")
+    assert stored.sums("dataset, place, period, sex, age, cause") == {"mine FRA 2020-Q2 male 85- covid-19": 7}
+    assert stored.notes == ""
+
+
+def test_a_data_frame_loads_like_a_file(tmp_path):
+    frame = pl.DataFrame({"place": "NA", "date": [date(2020, 3, 4), date(2020, 3, 5)], "deaths": [1.234, 950.0]})
+    assert load_paths(tmp_path, frame).sums("place, period") == {"NAM 2020-03-04": 1.234, "NAM 2020-03-05": 950}
+
+
+def test_a_long_export_with_a_total_column_and_coded_names_is_read(tmp_path):
+    text = (
+        "Provincias;Sexo;Edad (grupos quinquenales);Periodo;Total\n"
+        "Total Nacional;Hombres;Todas las edades;2020SM14;3.300\n"
+        "28 Madrid;Hombres;Todas las edades;2020SM14;2.100\n"
+        "28 Madrid;Hombres;De 0 a 4 años;2020SM14;100\n"
+        "28 Madrid;Hombres;5 y más años;2020SM14;1.990\n"
+        "28 Madrid;Hombres;No consta;2020SM14;10\n"
+        "08 Barcelona;Hombres;Todas las edades;2020SM14;1.200\n"
+    )
+    stored = load(tmp_path, text.encode("cp1252"), table="deaths", within="ESP")
+    assert stored.sums("place, period") == {"ESP 2020-W14": 3300, "ES-M 2020-W14": 2100, "ES-B 2020-W14": 1200}
+    assert stored.sums("age", where="place = 'ES-M'") == {"0-5": 100, "5-": 1990, "?": 10}
+
+
+def test_sexes_over_years_in_a_header_of_two_rows_are_spread(tmp_path):
+    text = (
+        "Defunciones por edad, sexo y año\nUnidades: personas\n\n"
+        " ;Ambos sexos;;Hombres;;Mujeres;;\n ;2020;2019;2020;2019;2020;2019;\n"
+        "Total;110;66;50;30;60;36;\nMenos de 65 años;30;16;20;10;10;6;\n65 y más;80;50;30;20;50;30;\n\n"
+        "Notas:\n1) Datos provisionales, 2020\nFuente: Instituto de Estadística\n"
+    )
+    stored = load(tmp_path, text, set=SPAIN)
+    assert stored.sums("sex, period") == {"male 2020": 50, "male 2019": 30, "female 2020": 60, "female 2019": 36}
+
+
+def test_rows_with_only_a_label_head_the_rows_below(tmp_path):
+    text = "Deaths\n\n,2019,2020\nMales\n  0-64,1,2\n  65+,3,4\nFemales\n  0-64,5,6\n  65+,7,8\n"
+    assert load(tmp_path, text, set=SPAIN).sums("sex", where="period = '2020'") == {"male": 6, "female": 14}
+
+
+def test_sections_can_be_places_and_years(tmp_path):
+    text = "age,deaths\nFrance\n2019\n0-64,1\n65+,2\n2020\n0-64,3\n65+,4\nItaly\n2019\n0-64,5\n65+,6\n"
+    assert load(tmp_path, text).sums("place, period") == {"FRA 2019": 3, "FRA 2020": 7, "ITA 2019": 11}
+
+
+def test_tables_stacked_under_the_same_header_are_all_read(tmp_path):
+    text = "Hommes\nÂge;Décès\n0-64 ans;1\n65 ans ou plus;2\n\nFemmes\nÂge;Décès\n0-64 ans;3\n65 ans ou plus;4\n"
+    assert load(tmp_path, text, set=SPAIN_2020).sums("sex") == {"male": 3, "female": 7}
+
+
+def test_merged_cells_in_the_first_columns_are_filled_down(tmp_path):
+    rows = [
+        ["Jahr", "Geschlecht", "Alter", "Gestorbene"],
+        [2019, "männlich", "unter 65", 1],
+        [None, None, "65 u. mehr", 2],
+    ]
+    rows += [[None, "weiblich", "unter 65", 3], [None, None, "65 u. mehr", 4], [2020, "männlich", "unter 65", 5]]
+    stored = load(tmp_path, workbook({"Tabelle": rows}), "table.xlsx", set=SPAIN)
+    assert stored.sums("period, sex") == {"2019 male": 3, "2019 female": 7, "2020 male": 5}
+
+
+def test_a_header_with_unnamed_columns_and_a_ruled_footer_is_read(tmp_path):
+    text = (
+        "Tabelle: 12345-0001\nGestorbene: Deutschland, Jahre, Monate, Geschlecht;;;;\n;;Geschlecht;;\n"
+        ";;männlich;weiblich;Insgesamt\n2020;Januar;40;45;85\n2020;Februar;38;41;79\n2020;März;...;...;...\n"
+        "__________\n© Ein Amt, 2021\nStand: 01.02.2021 / 10:00:00\n"
+    )
+    stored = load(tmp_path, text, set={"place": "DEU"})
+    assert stored.sums("period") == {"2020-01": 85, "2020-02": 79, "2020-03": None}
+
+
+def test_a_table_wide_by_age_with_a_period_in_its_title_is_read(tmp_path):
+    text = (
+        " Mortalidade - Brasil\nÓbitos por Unidade da Federação e Faixa Etária\nPeríodo:2020\n"
+        '"Unidade da Federação";"Menor 1 ano";"1 a 79 anos";"80 anos e mais";"Idade ignorada";"Total"\n'
+        '"11 Rondônia";3;20;10;-;33\n"12 Acre";2;10;5;1;18\n"Total";5;30;15;1;51\n'
+        " Fonte: Ministério - Sistema de Informações\n Notas:\n    Dados sujeitos a revisão; ver a página.\n"
+    )
+    stored = load(tmp_path, text.encode("latin-1"), within="BRA", blank_is_zero=True)
+    assert stored.sums("place, period") == {"BR-RO 2020": 33, "BR-AC 2020": 18, "BRA 2020": 51}
+    assert stored.sums("age", where="place = 'BR-AC'") == {"0-1": 2, "1-80": 10, "80-": 5, "?": 1}
+
+
+def test_a_row_of_dates_under_week_numbers_needs_to_say_which_end_it_is(tmp_path):
+    rows = [["Weekly deaths"], [], ["Week number", 1, 2, 3]]
+    rows += [["Week ended", date(2020, 1, 3), date(2020, 1, 10), date(2020, 1, 17)], ["<65", 1, 2, 3], ["65+", 4, 5, 6]]
+    stored = load(tmp_path, workbook({"2020": rows}), "table.xlsx", set=SPAIN)
+    assert stored.sums("period_start") == {"2019-12-28": 5, "2020-01-04": 7, "2020-01-11": 9}
+
+
+def test_sex_and_age_can_share_a_header_cell(tmp_path):
+    text = "country,year,deaths_male_0_64,deaths_male_65plus,Females 0-64,Females 65+\nItaly,2020,1,2,3,4\n"
+    stored = load(tmp_path, text, table="deaths")
+    assert stored.sums("sex, age") == {"male 0-65": 1, "male 65-": 2, "female 0-65": 3, "female 65-": 4}
+
+
+def test_columns_by_sex_beside_a_total_of_deaths_are_deaths(tmp_path):
+    text = "Anno;Regione;Totale decessi;Maschi;Femmine\n2020;Lombardia;12;5;6\n"
+    assert load(tmp_path, text, within="ITA").sums("sex") == {"male": 5, "female": 6, "unknown": 1}
+
+
+def test_a_table_wide_by_cause_keeps_its_total_as_all(tmp_path):
+    text = "place,year,All causes,Neoplasms (C00-D48),Circulatory diseases,COVID-19,Other\nFRA,2020,10,1,2,3,4\n"
+    stored = load(tmp_path, text, table="deaths")
+    assert stored.sums("cause") == {"all": 10, "C00-D48": 1, "circulatory diseases": 2, "covid-19": 3, "other": 4}
+
+
+def test_one_cause_beside_all_deaths_is_read(tmp_path):
+    stored = load(tmp_path, "place,year,Total deaths,COVID-19 deaths,Expected deaths\nFRA,2020,10,3,7\n")
+    assert stored.sums("cause") == {"all": 10, "covid-19": 3}
+    assert stored.ignored == ["Expected deaths"]
+
+
+def test_a_table_wide_by_place_is_read(tmp_path):
+    stored = load(tmp_path, "Month,France,Italy,Spain,Total\n2020-01,1,2,3,6\n2020-02,4,5,6,15\n", table="deaths")
+    assert stored.sums("place") == {"FRA": 5, "ITA": 7, "ESP": 9}
+
+
+def test_across_names_the_field_of_unknown_headers(tmp_path):
+    text = "year,Uplands,Lowlands\n2020,1,2\n"
+    assert "--across" in refusal(tmp_path, text, table="deaths")
+    assert load(tmp_path, text, table="deaths", across="place").sums("place") == {"Uplands": 1, "Lowlands": 2}
+
+
+def test_bare_numbers_across_are_refused_until_their_field_is_named(tmp_path):
+    text = "place,year,1,2,3,4\nFRA,2020,50,61,72,83\n"
+    assert "--across week" in refusal(tmp_path, text, table="deaths")
+    assert load(tmp_path, text, table="deaths", across="quarter").sums("period")["2020-Q4"] == 83
+
+
+def test_a_misspelt_column_of_a_wide_table_is_not_dropped(tmp_path):
+    text = "place,January,Febuary,March\nFRA,1,2,3\n"
+    assert "'Febuary'" in refusal(tmp_path, text, table="deaths", set={"year": 2020})
+
+
+def test_headings_centred_over_their_columns_are_refused(tmp_path):
+    text = ",,Males,,,Females,\nage,mx,qx,ex,mx,qx,ex\n0,0.1,0.1,5,0.1,0.1,6\n1+,0.2,1,5,0.2,1,5\n"
+    assert "no heading above it" in refusal(tmp_path, text, set=SPAIN_2020)
+
+
+def test_counts_beside_their_percentages_are_read(tmp_path):
+    text = "Edad;Hombres;;Mujeres;\n;Número;%;Número;%\n0-64;10;25,0;20;40,0\n65+;30;75,0;30;60,0\n"
+    assert load(tmp_path, text, table="deaths", set=SPAIN_2020).sums("sex") == {"male": 40, "female": 50}
+
+
+def test_an_unknown_month_spans_its_year(tmp_path):
+    text = "Año,Enero,Febrero,No especificado,Total\n2020,5,6,2,13\n"
+    stored = load(tmp_path, text, table="deaths", set=SPAIN)
+    assert stored.sums("period") == {"2020-01": 5, "2020-02": 6, "2020": 2}
+    assert "printed total" not in stored.notes
+
+
+def test_what_a_years_total_has_beyond_its_twelve_months_is_kept(tmp_path):
+    text = "year,month,deaths\n" + "".join(f"2020,{month},10\n" for month in range(1, 13)) + "2020,Total,125\n"
+    assert load(tmp_path, text, set=SPAIN).sums("period")["2020"] == 5
+
+
+def test_a_total_of_some_months_is_checked_and_not_taken_for_the_year(tmp_path):
+    stored = load(tmp_path, "year,Jan,Feb,Total\n2020,5,6,12\n", table="deaths", set=SPAIN)
+    assert stored.sums("period") == {"2020-01": 5, "2020-02": 6}
+    assert "line 2, has 12 for 11" in stored.notes
+
+
+def test_a_total_over_places_is_checked_and_dropped(tmp_path):
+    stored = load(tmp_path, "place,year,sex,deaths\nFRA,2020,male,5\nITA,2020,female,6\nTotal,,,12\n")
+    assert stored.sums("place") == {"FRA": 5, "ITA": 6}
+    assert "line 4, has 12 for 11" in stored.notes
+
+
+@pytest.mark.parametrize("total", ["Total", "España", "Todas las provincias"])
+def test_a_total_in_a_summed_column_is_not_added_to_its_parts(tmp_path, total):
+    text = f"provincia,año,defunciones\n{total},2020,11\nSoria,2020,5\nLugo,2020,6\n"
+    assert load(tmp_path, text, set=SPAIN, sum="provincia").sums("place") == {"ESP": 11}
+
+
+def test_a_sum_with_a_missing_part_is_missing(tmp_path):
+    text = "year,site,deaths\n2019,home,1\n2019,hospital,2\n2020,home,\n2020,hospital,4\n"
+    assert load(tmp_path, text, set=SPAIN, sum="site").sums("period") == {"2019": 3, "2020": None}
+
+
+def test_where_keeps_only_some_rows(tmp_path):
+    text = "year,kind,deaths\n2020,Observed,5\n2020,Modelled,6\n"
+    assert "'kind' (Observed and Modelled)" in refusal(tmp_path, text, set=SPAIN)
+    assert "Observed, Modelled" in refusal(tmp_path, text, set=SPAIN, where={"kind": "seen"})
+    assert load(tmp_path, text, set=SPAIN, where={"KIND": "observed"}).sums("period") == {"2020": 5}
+
+
+def test_a_population_repeated_for_each_cause_is_stored_once(tmp_path):
+    stored = load(tmp_path, "place,year,cause,deaths,population\nFRA,2020,C34,1,500\nFRA,2020,I21,2,500\n")
+    assert stored.sums("date", "population") == {"2020-07-01": 500}
+    assert "--population-date" in stored.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Population au 1er janvier\n\nannée;population\n2020;500\n", {}),
+        ("year,Population on 1 January\n2020,500\n", {}),
+        ("Población a 1 de enero de 2020\n\nSexo;Total\nAmbos sexos;500\n", {}),
+        ("year,population\n2020,500\n", {"population_date": "01-01"}),
+    ],
+)
+def test_a_populations_day_comes_from_its_title_header_or_option(tmp_path, text, options):
+    assert load(tmp_path, text, set=SPAIN, **options).sums("date", "population") == {"2020-01-01": 500}
+
+
+def test_thousands_in_a_title_are_refused_until_scaled(tmp_path):
+    text = "Population (in thousands)\n\nyear,value\n2020,47.5\n"
+    assert "--scale 1000" in refusal(tmp_path, text, set=SPAIN)
+    assert load(tmp_path, text, set=SPAIN, scale=1000).sums("place", "population") == {"ESP": 47_500}
+
+
+def test_deaths_under_a_title_that_names_a_cause_are_not_taken_for_all_causes(tmp_path):
+    assert "--set cause=" in refusal(tmp_path, "COVID-19 deaths\n\nplace,year,deaths\nFRA,2020,5\n")
+
+
+def test_a_table_of_rates_is_not_taken_for_deaths(tmp_path):
+    assert "--table" in refusal(tmp_path, "Mortality rate per 1,000\n\nplace,2019,2020\nFRA,9,10\n")
+
+
+def test_an_export_date_is_not_taken_for_the_year(tmp_path):
+    assert "--set year" in refusal(tmp_path, "Deaths\nData as of 01/02/2021\n\nplace,deaths\nFRA,5\n")
+
+
+def test_a_title_of_some_months_is_not_taken_for_the_year(tmp_path):
+    stored = load(tmp_path, "Defunciones de enero a marzo de 2020\n\npaís,defunciones\nChile,5\n")
+    assert stored.sums("period") == {"2020-Q1": 5}
+
+
+def test_sheets_that_differ_only_in_sex_load_together_behind_a_cover(tmp_path):
+    def sheet(first, second):
+        return [["Leeftijd", "Overledenen"], ["0 tot 65 jaar", first], ["65 jaar of ouder", second]]
+
+    sheets = {"Voorblad": [["Sterfte"], ["Lees dit eerst"]], "Mannen": sheet(1, 2), "Vrouwen": sheet(3, 4)}
+    stored = load(tmp_path, workbook(sheets | {"Totaal": sheet(4, 6)}), "table.xlsx", set=SPAIN_2020)
+    assert stored.sums("sex, age") == {"male 0-65": 1, "male 65-": 2, "female 0-65": 3, "female 65-": 4}
+
+
+def test_several_unlike_sheets_are_refused_until_one_is_chosen(tmp_path):
+    book = workbook({"A": [["year", "deaths"], [2020, 1]], "B": [["year", "population"], [2020, 9]]})
+    assert "--sheet 'A'" in refusal(tmp_path, book, "table.xlsx", set=SPAIN)
+    assert "Did you mean" not in refusal(tmp_path, book, "table.xlsx", sheet="Zed")
+    assert load(tmp_path, book, "table.xlsx", set=SPAIN, sheet="b").sums("place", "population") == {"ESP": 9}
+
+
+def test_of_a_code_and_its_label_the_readable_one_is_used(tmp_path):
+    text = (
+        "SEXISTAT1,Sesso,Codice regione,Regione,TIME,Value\n1,maschi,03,Lombardia,2020,5\n2,femmine,05,Veneto,2020,6\n"
+    )
+    stored = load(tmp_path, text, table="deaths", within="ITA")
+    assert stored.sums("place, sex") == {"IT-25 male": 5, "IT-34 female": 6}
+
+
+def test_prefixed_column_names_are_understood(tmp_path):
+    text = (
+        "CD_PROV|CD_SEX|CD_AGEGROUP|DT_DATE|NR_YEAR|NR_WEEK|MS_NUM_DEATH\n"
+        "10000|1|85+|13/4/2020|2020|2020-W16|5\n20000|1|85+|13/4/2020|2020|2020-W16|6\n"
+    )
+    options = {"set": SPAIN, "sum": "CD_PROV", "recode": "sex:1=male,2=female", "map": {"deaths": "MS_NUM_DEATH"}}
+    assert load(tmp_path, text, **options).sums("period, sex, age") == {"2020-04-13 male 85-": 11}
+
+
+def test_a_regions_code_is_not_taken_for_a_country(tmp_path):
+    assert "--within" in refusal(tmp_path, "state,year,deaths\nAM,2020,5\n")
+
+
+def test_two_columns_of_places_are_refused_unless_one_is_constant(tmp_path):
+    text = "region,province,year,deaths\nAragón,Huesca,2020,1\nAragón,Teruel,2020,2\nGalicia,Lugo,2020,3\n"
+    assert "--map 'place=" in refusal(tmp_path, text)
+    text = "country,province,year,deaths\nSpain,Huesca,2020,1\nSpain,Teruel,2020,2\n"
+    assert load(tmp_path, text).sums("place") == {"ES-HU": 1, "ES-TE": 2}
+
+
+def test_groups_under_one_year_are_added_up_unless_their_total_is_there(tmp_path):
+    text = "year,age,deaths\n2019,0-27 days,3\n2019,1-11 months,2\n2020,<28 days,4\n2020,Under 1 year,6\n"
+    assert load(tmp_path, text, set=SPAIN).sums("period, age") == {"2019 0-1": 5, "2020 0-1": 6}
+
+
+@pytest.mark.parametrize("header", ["age,qx,lx,Lx", "AGE,QX,LX,LX", "x,q(x),l(x),L(x)", "Age,Qx,Lx,Lx"])
+def test_survivors_are_told_from_person_years_in_any_letter_case(tmp_path, header):
+    stored = load(tmp_path, f"{header}\n0,0.1,100000,92000\n1,1,90000,4500000\n", set=SPAIN_2020)
+    assert stored.rows("select lx, nLx from life_tables order by age_start") == [(1e5, 92_000), (9e4, 4.5e6)]
+
+
+def test_running_totals_become_counts(tmp_path):
+    text = "place,date,deaths\nFRA,2020-03-01,5\nFRA,2020-03-08,12\n"
+    assert load(tmp_path, text, cumulative=True).sums("period_end") == {"2020-03-02": 5, "2020-03-09": 7}
+
+
+def test_the_last_day_of_a_span_is_included(tmp_path):
+    stored = load(tmp_path, "place,Start date,End date,deaths\nFRA,2020-04-01,2020-04-30,5\n")
+    assert stored.sums("period") == {"2020-04": 5}
+
+
+def test_aligned_text_is_split_on_its_spaces(tmp_path):
+    text = "Year   Age group     Deaths\n2020   0 to 64            5\n2020   65 and over       16\n"
+    assert load(tmp_path, text, "table.txt", set=SPAIN).sums("age") == {"0-65": 5, "65-": 16}
+    assert "fewer cells" in refusal(tmp_path, text + "2021                     7\n", "table.txt", set=SPAIN)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("place,year,deaths\nFRA,2019,1\nFRA,2020,many\n", ["line 3", "'many'", "'deaths'"]),
+        ("place,year,deaths\nFRA,2019,many\nFRA,2020,1\n", ["line 2", "'many'"]),
+        ("place,year,deaths\nFRA,2019,inf\n", ["line 2", "'inf'"]),
+        ("place,year,deaths,note\nFRA,2020,1,234,x\n", ["line 2", "more cells"]),
+        ("place,year,deaths,\nFRA,2020,1,234,\n", ["line 2", "more cells"]),
+        ('place,year,deaths\nFRA,2019,1\n"ITA,2019,2\nESP,2019,3\n', ["line 3", "quotation mark"]),
+        ('place,year,note,deaths\nFRA,2019,"a\nb",1\nFRA,2020,c,x1\n', ["line 4", "'x1'"]),
+        ("place,year,sex,deaths\nFRA,2020,1,5\n", ["--recode 'sex:1=male'"]),
+        ("place,year,sex,deaths\nFRA,2020,male,5\nFRA,2020,male,5\n", ["line 3", "line 2"]),
+        ("place,year,age,deaths\nFRA,2020,01-Apr,5\n", ["'01-Apr'", "not an age"]),
+        ("place,year,deaths\nFRA,2019,1\n,2020,2\nFRA,2021,1\n", ["line 3", "empty cell"]),
+        ("place,year,deaths\nFRA,2019,1\nFRA,,2\nFRA,2021,1\n", ["line 3", "year"]),
+        ("year,deaths\n2020,5\n", ["--set place="]),
+        ("place,month,deaths\nFRA,May,5\n", ["--set year="]),
+        ("place,year,Deaths A,Deaths B\nFRA,2020,5,6\n", ["Deaths A", "Deaths B", "--map"]),
+        ("place,year,deaths\n", ["no rows"]),
+        ("", ["no table"]),
+        ("<!DOCTYPE html><html>Sorry</html>", ["web page"]),
+    ],
+)
+def test_a_refusal_says_what_is_wrong_and_where(tmp_path, text, named):
+    message = refusal(tmp_path, text)
+    assert all(each in message for each in named), message
+
+
+def test_a_grand_total_is_not_put_under_the_last_year(tmp_path):
+    stored = load(tmp_path, ",2019,,2020,,\nplace,Men,Women,Men,Women,Total\nFRA,1,2,3,4,10\n", table="deaths")
+    assert stored.sums("period") == {"2019": 3, "2020": 7}
+
+
+def test_a_month_with_no_year_above_it_is_not_taken_for_a_total(tmp_path):
+    assert "'Dec' has no year" in refusal(tmp_path, ",,2020,\nplace,Dec,Jan,Feb\nFRA,1,2,3\n", table="deaths")
+
+
+def test_fractions_under_a_title_of_deaths_are_not_assumed_to_be_counts(tmp_path):
+    assert "--table" in refusal(tmp_path, "Mortalidad\n\npaís;2019;2020\nChile;5,7;6,4\n")
+
+
+def test_deaths_under_a_title_that_names_ages_are_not_taken_for_all_ages(tmp_path):
+    text = "Defunciones de menores de 1 año\n\npaís;2019;2020\nChile;57;64\n"
+    assert "--set age=" in refusal(tmp_path, text)
+    assert load(tmp_path, text, set={"age": "0"}).sums("age") == {"0-1": 121}
+
+
+def test_a_column_of_units_that_says_thousands_is_not_ignored(tmp_path):
+    assert "--scale" in refusal(tmp_path, "GEO,Year,Factor,VALUE\nCanada,2020,thousands,38\n", table="population")
+
+
+def test_causes_under_an_unknown_name_are_not_taken_for_all_causes(tmp_path):
+    assert load(tmp_path, "place,year,Indicator,deaths\nFRA,2020,COVID-19,5\n").sums("cause") == {"covid-19": 5}
+
+
+def test_a_last_row_whose_label_looks_like_a_note_is_data(tmp_path):
+    stored = load(tmp_path, "place,year,deaths\nUplands,2020,5\n*Lowlands,2020,6\n* Provisional, 2021\n")
+    assert sum(stored.sums("place").values()) == 11
+
+
+def test_a_table_above_the_header_is_not_taken_for_titles(tmp_path):
+    text = "a,b,c\nFRA,2017,1\nFRA,2018,2\nFRA,2019,3\nplace,year,deaths\nFRA,2020,4\n"
+    assert "above the header" in refusal(tmp_path, text)
