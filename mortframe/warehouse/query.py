@@ -9,11 +9,14 @@ import polars as pl
 from mortframe.model.errors import MortframeError, UsageError, suggestion
 from mortframe.warehouse.store import Store, name_sql
 
-_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.PRAGMA)
+_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.PRAGMA)
+_EXPLAIN = re.compile(r"\s*explain\s+(analy[sz]e\s+)?", re.IGNORECASE)
 _NOT_IN_POLARS = re.compile("INTERVAL|UNION|BIT|BIGNUM|TIME WITH|UUID|VARIANT")
 
 
 def _only_reads(statement: duckdb.Statement) -> bool:
+    if explained := _EXPLAIN.match(statement.query):
+        return all(map(_only_reads, duckdb.extract_statements(statement.query[explained.end() :])))
     pivots = statement.type == duckdb.StatementType.MULTI and "pivot" in statement.query.lower()
     return statement.type in _READS or pivots
 

@@ -154,8 +154,7 @@ class Evaluation:
         """Note why columns have no result."""
         counted = known(outcome.deaths if self.method.way == "excess" else outcome.shock_deaths)
         missing = np.ones(self._shape, dtype=bool) if headline is None else ~np.isfinite(headline).reshape(self._shape)
-        missing[:TOTAL] &= counted[:TOTAL] & counted[TOTAL]
-        missing[TOTAL] &= counted[TOTAL] | ~counted[:TOTAL].any(axis=0) | counted[:TOTAL].all(axis=0)
+        missing[:TOTAL] &= counted[:TOTAL]  # a source need not have sexes, and a gap in one is a gap in the total
         has_people = self.evidence.layout.people is not None
         reasons: dict[str, Callable[[], Bools | bool]] = {
             "the deaths are missing or suppressed, or the stored periods do not fill the period": lambda: ~counted,

@@ -1,0 +1,83 @@
+"""A reported cause on top of a projection."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import invented as inv
+from invented import load_text, said, value
+from mortframe import MortframeError
+
+STUDY = {"cause": "covid-19", "baseline": "life-table", "deaths": "reported"}
+STEEP = 0.1 * (inv.AGE / 80) ** 2
+
+
+@pytest.fixture
+def world(warehouse):
+    for place in ("BEL", "NLD"):
+        warehouse.load(inv.life_tables({2020: 1}, place), name="projection")
+        warehouse.load(inv.population([2020], place=place), name="projection")
+    rows = "BEL,2020-Q1,0 BEL,2020-Q2,9000 BEL,2020-Q3,18000 BEL,2020-Q4,17900 FRA,2020-Q2,10"
+    load_text(warehouse, f"place,period,cumulative_deaths {rows}", name="reported", set={"cause": "covid-19"})
+    warehouse.load(inv.deaths({2020: STEEP}, place="NLD", cause="covid-19"), name="pattern")
+    return warehouse
+
+
+def test_victims_are_lost_to_other_causes_for_half_the_period(world):
+    result = world.compute("excess", "ayll", period="2020-Q2", pattern="pattern", **STUDY)
+    m, n = (np.concatenate([each("female"), each("male")]) for each in (inv.rates, inv.people))
+    t, reported = 91 / 365.25, 9000 * m * n * np.tile(STEEP, 2) / (m * n * np.tile(STEEP, 2)).sum()
+    assert value(result, "deaths") == approx((m * (n * t - reported * t / 2) + reported).sum())
+    assert value(result, "shock_deaths") == approx(9000)
+
+
+def test_earlier_deaths_deplete_the_population_whatever_range_is_asked_for(world):
+    every = world.compute("excess", period="2020-Q2..2020-Q3", pattern="pattern", **STUDY)
+    alone = world.compute("excess", period="2020-Q3", pattern="pattern", **STUDY)
+    assert value(alone, "expected_deaths") == approx(value(every, "expected_deaths", period="2020-Q3"))
+    assert value(alone, "expected_deaths") / 92 < 0.98 * value(every, "expected_deaths", period="2020-Q2") / 91
+
+
+def test_every_indicator_works_on_it(world):
+    names = ["mul", "pll", "yll", "ayll", "life-expectancy", "excess", "saveable"]
+    result = world.compute(*names, period="2020-Q2..2020-Q4", by="total", pattern="pattern", ungroup=True, **STUDY)
+    assert set(result.frame["indicator"]) == set(names)
+    assert value(result, "lives") == approx(17_900)
+    assert value(result, "e0_change") < -1
+
+
+def test_a_place_that_cannot_be_joined_is_named_with_the_reason(world):
+    assert said(world.compute("mul", period="2020-Q2", pattern="pattern", **STUDY), "no population for 2020-Q2: FRA")
+
+
+def test_a_falling_count_gives_no_payll(world):
+    result = world.compute("mul", period="2020-Q4", pattern="pattern", **STUDY)
+    assert value(result, "mul") < 0
+    assert "payll" not in result.frame["measure"]
+
+
+def test_totals_without_a_pattern_say_what_is_needed(world):
+    with pytest.raises(MortframeError, match="--pattern"):
+        world.compute("mul", period="2020-Q2", **STUDY)
+
+
+def test_the_shortcut_is_payll_times_the_share_of_deaths(world):
+    def shortcut(**option):
+        return world.compute("mul-shortcut", period="2020-Q2", option=option, **STUDY)
+
+    k = 9000 / (9000 + value(shortcut(payll=12), "expected_deaths"))
+    assert value(shortcut(payll=12), "mul") == approx(12 * k)
+    assert value(shortcut(payll=12, undercount=2.2), "mul") == approx(12 * 2.2 * k / (1 + 1.2 * k))
+    full = world.compute("mul", period="2020-Q2..2020-Q3", pattern="pattern", name="full", **STUDY)
+    assert value(shortcut(payll="full"), "payll") == value(full, "payll", period="2020-Q2")
+    assert value(shortcut(payll="full:Belgium:2020-Q3"), "payll") == value(full, "payll", period="2020-Q3")
+    assert value(shortcut(payll="full"), "mul") == approx(value(full, "mul", period="2020-Q2"), rel=0.02)
+
+
+def test_tables_are_interpolated_between_their_midpoints(warehouse):
+    warehouse.load(inv.life_tables({"2015..2019": 1, "2020..2024": 0.8}), name="own")
+    inv.load_country(warehouse, {2019: 1, 2030: 1})
+    result = warehouse.compute("excess", period="2019,2030", baseline="life-table")
+    shares = [value(result, "expected_deaths", period=y) / value(result, "deaths", period=y) for y in ("2019", "2030")]
+    assert shares == approx([0.92, 0.8], abs=1e-3)
+    assert said(result, "the nearest is used: BEL (2030)")

@@ -1,0 +1,110 @@
+import subprocess
+import sys
+
+import duckdb
+import pytest
+
+import invented as inv
+from invented import load_text
+from mortframe import MortframeError
+from mortframe.warehouse import schema
+
+ROWS = "place,year,deaths FRA,2019,10 FRA,2020,12"
+
+
+def refused_untouched(warehouse, words):
+    before = warehouse.path.read_bytes()
+    for act in (lambda: load_text(warehouse, ROWS), lambda: warehouse.sql("select 1"), warehouse.status):
+        with pytest.raises(MortframeError, match=words):
+            act()
+    assert warehouse.path.read_bytes() == before
+
+
+@pytest.mark.parametrize("content", [b"", b"a,b\n1,2\n", b"SQLite format 3\x00" + bytes(100)])
+def test_a_file_that_is_no_database_is_left_untouched(warehouse, content):
+    warehouse.path.write_bytes(content)
+    refused_untouched(warehouse, "not a mortframe warehouse")
+
+
+def test_another_programs_database_is_left_untouched(warehouse):
+    with duckdb.connect(warehouse.path) as other:
+        other.execute("create table recipes (name varchar)")
+    refused_untouched(warehouse, "not a mortframe warehouse")
+
+
+def test_a_newer_releases_warehouse_is_left_untouched(warehouse):
+    load_text(warehouse, ROWS)
+    with duckdb.connect(warehouse.path) as other:
+        other.execute("insert into migrations values (999, 'future', now())")
+    refused_untouched(warehouse, "newer release")
+
+
+def test_a_locked_warehouse_is_left_untouched(warehouse):
+    load_text(warehouse, ROWS)
+    hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    with subprocess.Popen(
+        [sys.executable, "-c", hold, warehouse.path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
+        other.stdout.readline()
+        refused_untouched(warehouse, "locked")
+
+
+def test_an_older_format_is_migrated_with_its_data(warehouse, monkeypatch):
+    load_text(warehouse, ROWS)
+    scripts, later = schema._scripts, ("900_later", "alter table datasets add column extra varchar")
+    monkeypatch.setattr(schema, "_scripts", lambda folder: scripts(folder) + [later] * (folder == "migrations"))
+    assert warehouse.sql("select sum(deaths), count(extra) from deaths, datasets").row(0) == (22, 0)
+    assert warehouse.sql("select max(version) from migrations").item() == 900
+
+
+def test_a_first_load_that_fails_leaves_no_file(warehouse, folder):
+    with pytest.raises(MortframeError):
+        load_text(warehouse, "place,year,deaths FRA,2019,many")
+    assert [path.name for path in folder.iterdir()] == ["table.csv"]
+
+
+def test_the_file_is_in_the_format_of_duckdb_1(warehouse):
+    load_text(warehouse, ROWS)
+    warehouse.compute("excess")
+    assert int.from_bytes(warehouse.path.read_bytes()[12:20], "little") == 64
+
+
+def test_every_table_view_and_column_has_a_comment(warehouse):
+    inv.load_country(warehouse, {2019: 1, 2020: 1.2}, inv.BROAD)
+    warehouse.compute("mul", "pll", "yll", "ayll", "life-expectancy", "excess", "saveable")
+    bare = """select table_name || '.' || column_name from duckdb_columns() where not internal and comment is null
+              union all select table_name from duckdb_tables() where comment is null
+              union all select view_name from duckdb_views() where not internal and comment is null"""
+    assert warehouse.sql(bare).rows() == []
+    assert len(warehouse.sql("select e0 from life_expectancy")) == 6
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "delete from deaths",
+        "select 1; drop table deaths",
+        "copy deaths to 'out.csv'",
+        "explain analyze copy deaths to 'out.csv'",
+    ],
+)
+def test_sql_writes_nothing(warehouse, folder, query):
+    load_text(warehouse, ROWS)
+    with pytest.raises(MortframeError, match="read-only"):
+        warehouse.sql(query)
+    assert len(warehouse.sql("from deaths")) == 2
+    assert not (folder / "out.csv").exists()
+
+
+def test_sql_gives_any_type_and_repeated_names(warehouse):
+    load_text(warehouse, ROWS)
+    assert warehouse.sql("select 1 a, 2 a, interval 3 day i, [1] l").rows() == [(1, 2, "3 days", [1])]
+    assert warehouse.sql("pivot (select period, deaths from deaths) on period using sum(deaths)").rows() == [(10, 12)]
+
+
+def test_users_text_stays_text_in_sql(warehouse):
+    name = "x'); drop table deaths; --\""
+    load_text(warehouse, "place,year,deaths O'Town,2019,10 O'Town,2020,12", name=name)
+    assert warehouse.compute("excess", place="O'Town", deaths=name, name=name).frame["analysis"][0] == name
+    assert warehouse.drop(name, kind="analysis") == [("analysis", name)]
+    assert warehouse.sql("select distinct dataset from deaths").item() == name
