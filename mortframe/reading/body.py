@@ -48,20 +48,19 @@ def _without_footer(
     return frame.filter(pl.col("line") < start)
 
 
-def _tidy(frame: pl.DataFrame, header: Header) -> pl.DataFrame:
-    names = frame.columns[1:]
-    cells = pl.col(names).str.strip_chars()
-    frame = frame.with_columns(pl.when(cells != "").then(cells))
-    first = pl.col(position(0))
-    comment = first.str.starts_with("#") & ~first.str.contains(r"^#([A-Z/0]+[!?]?|\d+)$")
+def _tidy(frame: pl.DataFrame, header: Header, read: Sequence[int]) -> pl.DataFrame:
+    """Drop empty rows, comments and repeats of the header. Only rows whose first cell could be theirs are looked at."""
+    first, tested = pl.col(position(0)), read[:8]
+    firsts = [row.cells[0] for row in header.rows]
+    suspects = frame.filter(first.is_null() | first.str.starts_with("#") | first.is_in(firsts))
+    comment = first.str.contains("^#") & ~first.str.contains(r"^#([A-Z/0]+[!?]?|\d+)$")
     repeats = (
-        pl.all_horizontal(pl.col(position(i)).eq_missing(row.filled.get(i)) for i in indexes[:8])
+        pl.all_horizontal(pl.col(position(index)).eq_missing(row.filled.get(index)) for index in tested)
         for row in header.rows
-        if any(indexes := [int(name[1:]) for name in names]) or len(names) == 1
-        if any(i in row.filled for i in indexes[:8])
+        if row.filled.keys() & set(tested)
     )
-    dropped = pl.any_horizontal(pl.all_horizontal(pl.col(names).is_null()), comment.fill_null(False), *repeats)
-    return frame.filter(~dropped)
+    dropped = suspects.filter(pl.any_horizontal(pl.all_horizontal(pl.exclude("line").is_null()), comment, *repeats))
+    return frame.join(dropped.select("line"), on="line", how="anti", maintain_order="left") if len(dropped) else frame
 
 
 def _check_shape(frame: pl.DataFrame, sheet: Sheet, named: int, width: int) -> None:
@@ -96,7 +95,7 @@ def body_batches(
 
     held = None
     for batch in sheet.batches(header.body[0].number, read):
-        batch = _tidy(batch, header)
+        batch = _tidy(batch, header, read)
         if held is not None and len(batch) < _FOOTER_ROWS:
             batch = pl.concat([held, batch])
         elif held is not None:

@@ -108,9 +108,9 @@ class Cells:
                 values[column] = numbers.values(mark or ".", self.vocabulary)
         return pl.DataFrame(values)
 
-    def sexes(self, column: str) -> pl.Series:
-        """`sex`: female, male, unknown or total."""
-        texts, sexes = self.parse(column, lambda labels: parse_sexes(labels, self.vocabulary))
+    def sexes(self, column: str, *, m: str | None = None) -> pl.Series:
+        """`sex`: female, male, unknown or total. `m` is what the letter M means, where the source knows that."""
+        texts, sexes = self.parse(column, lambda labels: parse_sexes(labels, self.vocabulary, m))
         return texts.replace_strict(sexes, return_dtype=pl.String).alias("sex")
 
     def ages(self, column: str, *, grid: bool = True) -> pl.DataFrame:

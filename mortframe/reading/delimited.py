@@ -12,7 +12,7 @@ import polars as pl
 
 from mortframe.model.files import File
 from mortframe.reading.encodings import guess_encoding, utf8_blocks
-from mortframe.reading.sheets import HEAD_ROWS, Line, Sheet, check_width, position
+from mortframe.reading.sheets import HEAD_ROWS, Line, Sheet, check_width, position, trimmed
 
 MAX_LINE_BYTES = 2**20
 BLOCK_BYTES = 2**24
@@ -102,7 +102,7 @@ def _quickly(block: bytes, separator: str, first: int, wanted: Sequence[int]) ->
 
 def _carefully(file: File, block: bytes, separator: str, first: int, wanted: Sequence[int]) -> pl.DataFrame:
     lines = _lines(file, block.decode(), separator, first, strict=True)
-    rows = [(number, *(cells[i] if i < len(cells) else None for i in wanted)) for number, cells in lines]
+    rows = [(number, *(cells[i] or None if i < len(cells) else None for i in wanted)) for number, cells in lines]
     return pl.DataFrame(rows, {"line": pl.Int64, **{position(i): pl.String for i in wanted}}, orient="row")
 
 
@@ -131,7 +131,8 @@ def _batches(file: File, encoding: str, separator: str, start: int, wanted: Sequ
         else:
             frame = _carefully(file, block, separator, line, wanted)
             line += block.count(b"\n")
-        yield frame
+        padded = any(byte in block for byte in (b" ", b'"', b"\xc2", b"\t" if separator != "\t" else b" "))
+        yield trimmed(frame) if padded else frame
 
 
 def text_sheet(file: File, encoding: str | None = None) -> Sheet:

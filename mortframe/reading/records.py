@@ -21,7 +21,7 @@ from mortframe.reading.vocabulary import TOTAL, UNKNOWN
 
 _SPAN = ["period_start", "period_end"]
 _KEYS = ["place", *_SPAN, "unplaced", "sex", "age_start", "age_end"]
-_TALLY_ROWS = 2_000_000  # records that wait before they are added to the tally
+_TALLY_ROWS = 5_000_000  # records that wait before they are added to the tally
 _THIN = 0.02  # a year with less than this share of the fullest year's records is not taken to be covered
 
 

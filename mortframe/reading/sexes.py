@@ -17,9 +17,9 @@ def sex_meaning(label: str, vocabulary: Vocabulary) -> str | None:
     return words.pop() if len(words) == 1 and words <= {*_OPPOSITE, TOTAL, UNKNOWN, "either"} else None
 
 
-def parse_sexes(labels: Collection[str], vocabulary: Vocabulary) -> dict[str, str]:
-    """The sex of each label of one column. `M` is male beside `F`, and female beside `H`."""
-    meanings = {label: sex_meaning(label, vocabulary) for label in labels}
+def parse_sexes(labels: Collection[str], vocabulary: Vocabulary, m: str | None = None) -> dict[str, str]:
+    """The sex of each label of one column. `M` is male beside `F`, and female beside `H`, unless `m` says."""
+    meanings = {label: m if m and squeezed(label) == "m" else sex_meaning(label, vocabulary) for label in labels}
     letters = {sex for label, sex in meanings.items() if sex in _OPPOSITE and len(squeezed(label)) == 1}
     unsure = {squeezed(label) for label, sex in meanings.items() if sex == "either"}
     sexes = {}

@@ -34,7 +34,7 @@ class Sheet:
     head: Sequence[Line]
     """The first rows that are not empty."""
     batches: Callable[[int, Sequence[int]], Iterator[pl.DataFrame]]
-    """From a line on, the columns at some positions: frames of `line` and of text, named by `position`."""
+    """From a line on, the columns at some positions: frames of `line` and `trimmed` text, named by `position`."""
     name: str | None = None
     separator: str | None = None
     encoding: str | None = None
@@ -60,6 +60,13 @@ def number_text(number: pl.Expr) -> pl.Expr:
     return number.cast(pl.String).str.strip_suffix(".0").str.replace(r"^(-?\d{1,3}\.\d{3})$", "${1}0")
 
 
+def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    """Text less the spaces around it, and null for the empty."""
+    frame = frame.with_columns(pl.col(pl.String).str.strip_chars())
+    shortest = frame.select(pl.col(pl.String).str.len_bytes().min())
+    return frame.with_columns(pl.when(pl.col(each.name) != "").then(each.name) for each in shortest if each[0] == 0)
+
+
 def head_of(frame: pl.DataFrame) -> list[Line]:
     """The first rows that are not empty, of a frame of `line` and text."""
     rows = frame.head(5 * HEAD_ROWS).iter_rows()
@@ -71,4 +78,5 @@ def at_positions(frame: pl.DataFrame, wanted: Sequence[int]) -> pl.DataFrame:
     """The `line` and some columns of a grid. Those beyond its width are empty."""
     there = set(frame.columns)
     names = map(position, wanted)
-    return frame.select("line", *(name if name in there else pl.lit(None, pl.String).alias(name) for name in names))
+    columns = (name if name in there else pl.lit(None, pl.String).alias(name) for name in names)
+    return trimmed(frame.select("line", *columns))

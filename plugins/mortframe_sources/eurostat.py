@@ -154,7 +154,7 @@ def _typed(cells: Cells) -> pl.DataFrame:
         cells.frame["line"],
         *cells.numbers("value", counts="indic_de" not in there),
         place=cells.labels("place", _place),
-        sex=cells.sexes("sex") if "sex" in there else pl.lit("total"),
+        sex=cells.sexes("sex", m="male") if "sex" in there else pl.lit("total"),
         cause=cells.labels("cause", _cause) if "cause" in there else pl.lit("all"),
     )
     if "age" not in there:

@@ -61,7 +61,7 @@ def _rows(file: File, options: LoadOptions, notes: Notes) -> Iterator[Rows]:
     place = cells.labels("place", lambda code: _PLACES.get(code.upper()) or find_country(code) or code)
     numbers = cells.numbers(*measures, *flags, counts=False)
     keys = cells.periods("year", "week").with_columns(
-        place, cells.sexes("sex"), cells.frame["line"], cells.frame["year"]
+        place, cells.sexes("sex", m="male"), cells.frame["line"], cells.frame["year"]
     )
     for flag in flags:
         for code in place.filter(numbers[flag] == 1).unique().sort():

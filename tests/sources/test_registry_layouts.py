@@ -26,15 +26,15 @@ def test_a_long_export_with_a_total_column_and_coded_names_is_read(tmp_path):
     text = (
         "Provincias;Sexo;Edad (grupos quinquenales);Periodo;Total\n"
         "Total Nacional;Hombres;Todas las edades;2020SM14;3.300\n"
-        "28 Madrid;Hombres;Todas las edades;2020SM14;2.100\n"
-        "28 Madrid;Hombres;De 0 a 4 años;2020SM14;100\n"
-        "28 Madrid;Hombres;5 y más años;2020SM14;1.990\n"
-        "28 Madrid;Hombres;No consta;2020SM14;10\n"
+        "42 Soria;Hombres;Todas las edades;2020SM14;2.100\n"
+        "42 Soria;Hombres;De 0 a 4 años;2020SM14;100\n"
+        "42 Soria;Hombres;5 y más años;2020SM14;1.990\n"
+        "42 Soria;Hombres;No consta;2020SM14;10\n"
         "08 Barcelona;Hombres;Todas las edades;2020SM14;1.200\n"
     )
     stored = load(tmp_path, text.encode("cp1252"), table="deaths", within="ESP")
-    assert stored.sums("place, period") == {"ESP 2020-W14": 3300, "ES-M 2020-W14": 2100, "ES-B 2020-W14": 1200}
-    assert stored.sums("age", where="place = 'ES-M'") == {"0-5": 100, "5-": 1990, "?": 10}
+    assert stored.sums("place, period") == {"ESP 2020-W14": 3300, "ES-SO 2020-W14": 2100, "ES-B 2020-W14": 1200}
+    assert stored.sums("age", where="place = 'ES-SO'") == {"0-5": 100, "5-": 1990, "?": 10}
 
 
 def test_sexes_over_years_in_a_header_of_two_rows_are_spread(tmp_path):
