@@ -62,5 +62,12 @@ class Indicator:
     matrix_steps: int = 1
     """How many steps its matrices have, if any, so that batches can be made smaller to match."""
     citation: str = ""
-    charts: Callable[[Any], Iterable[Any]] | None = None
-    """Takes the stored `Result` and returns Altair charts to show in place of the default ones."""
+    leads: Sequence[str] = ()
+    """The measures with which a report answers, of which the first is drawn. Default: the headline."""
+    below_zero: str = ""
+    """What a negative value of those is, such as `a loss`. Default: `a gain`, if their meaning speaks of a loss."""
+    charts: Callable[[Any], Iterable[Any]] | str | None = None
+    """Takes the stored `Result`, and gives `mortframe.report.Figure`s or Altair charts in place of the standard ones.
+
+    Written as `module:function`, it is imported only when charts are wanted, and Altair with it.
+    """

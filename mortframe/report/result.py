@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -15,6 +15,9 @@ from mortframe.model.indicator import Indicator
 from mortframe.model.notes import Note, Notes
 from mortframe.warehouse import analyses, catalogue, connection
 from mortframe.warehouse.store import Store, name_sql
+
+if TYPE_CHECKING:
+    import altair as alt
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,22 @@ class Result:
             if name not in (names := store.texts("select view_name from duckdb_views() where not internal")):
                 raise MortframeError(f"There is no view '{name}'. {suggestion(name, names)}")
             return analyses.rows_of(store, name_sql(name), self.name)
+
+    def chart(self, name: str | None = None, **choice: object) -> "alt.VConcatChart":
+        """All its charts, or the one of that name, to show in a notebook or to `.save()` as SVG, PNG or PDF.
+
+        `place`, `cause`, `period` and `sex` choose what is shown. The default is both sexes, where the leading measure
+        is furthest from zero.
+        """
+        from mortframe.report.standalone import chart_of
+
+        return chart_of(self, name, choice)
+
+    def charts(self, **choice: object) -> "Mapping[str, alt.VConcatChart]":
+        """Each of its charts by itself, under its name. The choice is that of `chart`."""
+        from mortframe.report.standalone import charts_of
+
+        return charts_of(self, choice)
 
 
 def read_result(store: Store, path: Path, indicators: Mapping[str, Indicator], name: str) -> Result:

@@ -48,4 +48,15 @@ def excess(c: Comparison, standard_population: str) -> list[Measure]:
 @hookimpl
 def register_indicators() -> list[Indicator]:
     about = "Excess deaths, those beyond the number that the baseline expects"
-    return [Indicator("excess", about, excess, [STANDARD_POPULATION], needs_ages=False)]
+    return [
+        Indicator(
+            "excess",
+            about,
+            excess,
+            [STANDARD_POPULATION],
+            needs_ages=False,
+            leads=("excess_deaths", "p_score"),
+            below_zero="fewer than expected",
+            charts="mortframe_indicators.charts:excess",
+        )
+    ]

@@ -98,4 +98,14 @@ def register_indicators() -> list[Indicator]:
         "age", int, 0, "Another age at which to give it: 65 adds e65, e65_expected and e65_change", within=(0, 120)
     )
     about = "Period life expectancy, the mean lifespan if the period's rates lasted a lifetime"
-    return [Indicator("life-expectancy", about, life_expectancy, [age])]
+    return [
+        Indicator(
+            "life-expectancy",
+            about,
+            life_expectancy,
+            [age],
+            leads=("e0_change", "e0"),
+            below_zero="a loss",
+            charts="mortframe_indicators.charts:life_expectancy",
+        )
+    ]

@@ -18,9 +18,7 @@ def mul(c: Comparison, remaining_life: str) -> list[Measure]:
     years, deaths, lived = by_age.sum(axis=0), c.deaths.sum(axis=0), (c.deaths * c.age_at_death).sum(axis=0)
     note_weak_denominator(c, "payll")
     return [
-        Measure(
-            "mul", "years", years, deaths, meaning="how much shorter the average life that ended was than expected"
-        ),
+        Measure("mul", "years", years, deaths, meaning="the life lost on average by everyone who died"),
         Measure("payll", "years", years, c.shock_deaths.sum(axis=0), meaning="years lost per death of the shock"),
         Measure("unfulfilled_years", "years", years, meaning="years lost by all who died"),
         Measure("deaths", "deaths", deaths, meaning="deaths from all causes"),

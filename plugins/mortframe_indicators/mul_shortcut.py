@@ -80,7 +80,7 @@ def mul_shortcut(c: Comparison, payll: Payll, undercount: float) -> list[Measure
             "years",
             years * share,
             pooled=True,
-            meaning="how much shorter the average life that ended was than expected",
+            meaning="the life lost on average by everyone who died",
         ),
         Measure("payll", "years", years, pooled=True, meaning="the years taken as lost per death of the shock"),
         Measure("share_of_deaths", "%", 100 * share, pooled=True, meaning="the shock's share of all deaths"),

@@ -42,4 +42,14 @@ def pll(c: Comparison, remaining_life: str) -> list[Measure]:
 @hookimpl
 def register_indicators() -> list[Indicator]:
     about = "Population life loss, the days of life that the shock took from the average inhabitant"
-    return [Indicator("pll", about, pll, [remaining_life("completed-age")], population="january", citation=CITATION)]
+    return [
+        Indicator(
+            "pll",
+            about,
+            pll,
+            [remaining_life("completed-age")],
+            population="january",
+            citation=CITATION,
+            charts="mortframe_indicators.charts:pll",
+        )
+    ]

@@ -97,7 +97,11 @@ def saveable(c: Comparison, keep_cause: bool, schedule: Schedule | None) -> list
         Measure("lives", "lives", lives, meaning="the lives saved"),
         Measure("mean_age_at_death", "years", (saved * age).sum(axis=0), lives, meaning="the mean age of the saved"),
         Measure(
-            "mean_years_left", "years", (saved * people.left).sum(axis=0), lives, meaning="the mean years left to them"
+            "mean_years_left",
+            "years",
+            (saved * people.left).sum(axis=0),
+            lives,
+            meaning="the life left to the average person saved",
         ),
         Measure(
             "mean_age_at_saving",
@@ -148,4 +152,15 @@ def register_indicators() -> list[Indicator]:
         ),
     ]
     about = "Saveable life, the lives and years that saving each of the shock's deaths would win"
-    return [Indicator("saveable", about, saveable, options, matrix_steps=_AGES, citation=CITATION)]
+    return [
+        Indicator(
+            "saveable",
+            about,
+            saveable,
+            options,
+            matrix_steps=_AGES,
+            citation=CITATION,
+            leads=("years_won", "mean_years_left"),
+            charts="mortframe_indicators.saveable_charts:figures",
+        )
+    ]

@@ -71,6 +71,7 @@ def register_indicators() -> list[Indicator]:
             "Years of life lost, the shock's deaths times the years that each had left",
             yll,
             [*options, STANDARD_POPULATION],
+            charts="mortframe_indicators.charts:yll",
         ),
         Indicator("ayll", "Average years of life lost per death of the shock", ayll, options),
     ]

@@ -1,0 +1,40 @@
+"""`mortframe report`."""
+
+import warnings
+from pathlib import Path
+
+import click
+
+from mortframe.cli.context import Settings
+
+
+@click.command("report")
+@click.argument("analyses", nargs=-1, metavar="[ANALYSIS]...")
+@click.option(
+    "-o", "--output", type=Path, default="report.html", metavar="FILE", help="The page. Default: report.html."
+)
+@click.option("--figures", type=Path, metavar="DIR", help="Also save each chart as a file in this folder.")
+@click.option(
+    "--figure-format", type=click.Choice(["svg", "png", "pdf"]), default="svg", help="Their format. Default: svg."
+)
+@click.pass_obj
+def command(
+    settings: Settings, analyses: tuple[str, ...], output: Path, figures: Path | None, figure_format: str
+) -> None:
+    """Write one HTML page with the answer, charts, tables and sources.
+
+    The page opens offline. With no names it covers all your analyses, or the demo's if you have none. Analyses that
+    differ only in their baseline are also shown side by side.
+
+    \b
+    Example:
+      mortframe report
+      mortframe report pll-mul -o belgium.html --figures figures --figure-format pdf
+    """
+    from mortframe.cli.printing import print_notes
+
+    with settings.warehouse() as warehouse, warnings.catch_warnings(record=True) as problems:
+        written = warehouse.report(*analyses, output=output, figures=figures, figure_format=figure_format)
+    for path in written:
+        click.echo(f"Wrote {path}")
+    print_notes(problem.message for problem in problems)

@@ -1,0 +1,66 @@
+"""What an analysis rests on: its method, files, notes and papers."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from mortframe.model.notes import Note
+from mortframe.report.result import Result
+from mortframe.report.words import capitalised
+
+_SUBJECTS_IN_A_SENTENCE = 6
+
+
+@dataclass(frozen=True)
+class Credit:
+    """The files of one dataset that have one credit."""
+
+    dataset: str
+    credit: str
+    roles: str
+    files: list[tuple[str, str, str]]
+    """The name, the date in words, and the start of the SHA-256 digest."""
+
+
+@dataclass(frozen=True)
+class Basis:
+    """All that a reader needs to judge the numbers."""
+
+    method: list[tuple[str, str]]
+    credits: list[Credit]
+    notes: list[tuple[str, list[str]]]
+    """Each sentence, and all that it applies to if the sentence names only some."""
+    citations: list[str]
+
+
+def _credits(files: pl.DataFrame) -> list[Credit]:
+    date = pl.col("modified_at").dt.strftime("dated %Y-%m-%d").fill_null("date not recorded")
+    return [
+        Credit(
+            dataset,
+            credit,
+            ", ".join(rows["role"].unique().sort()),
+            rows.select("file", date, pl.col("sha256").str.head(12)).unique().sort(pl.all()).rows(),
+        )
+        for (dataset, credit), rows in files.sort("dataset", "credit").group_by(
+            "dataset", "credit", maintain_order=True
+        )
+    ]
+
+
+def _note(note: Note, result: Result) -> tuple[str, list[str]]:
+    named = tuple((place and result.place_names.get(place, place), detail) for place, detail in note.subjects)
+    every = [": ".join(filter(None, subject)) for subject in named]
+    sentence = str(Note(note.message, named))
+    return sentence, every if len(every) > _SUBJECTS_IN_A_SENTENCE or " more)" in sentence else []
+
+
+def basis_of(result: Result) -> Basis:
+    """From what was stored with the analysis."""
+    lines = (line.partition(": ") for line in result.heading.splitlines())
+    method = [(topic, text if topic == "Baseline" else capitalised(text)) for topic, _, text in lines]
+    if not result.options["intervals"]:
+        method.append(("Intervals", "None were computed, so the figures do not show how uncertain they are."))
+    method.append(("Analysis", f"'{result.name}', computed on {result.computed_at:%Y-%m-%d at %H:%M} UTC."))
+    citations = dict.fromkeys(each.citation for each in result.indicators.values() if each.citation)
+    return Basis(method, _credits(result.files), [_note(note, result) for note in result.notes], list(citations))

@@ -1,0 +1,71 @@
+"""Which place, cause, period and sex to show first, and which to keep where there are too many."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from mortframe.model.errors import MortframeError, UsageError, suggestion
+from mortframe.report.figure import KEYS
+from mortframe.report.series import Series
+from mortframe.report.words import BOTH, labels
+
+Choice = Mapping[str, str]
+"""A label for each key."""
+
+MOST_ROWS = 100_000
+"""What one chart or table may bring to a page."""
+
+
+def opening_choice(series: Series, wanted: Mapping[str, object]) -> Choice:
+    """Of the rows that have the wanted codes or labels, the one furthest from zero, for both sexes if there is one."""
+    rows, names = series.rows, labels(series.result)
+    for key, given in wanted.items():
+        if key not in KEYS:
+            raise UsageError(f"A chart cannot be chosen by '{key}'. {suggestion(key, KEYS)}")
+        label = names.get(key, {}).get(str(given), str(given))
+        if label not in (known := set(rows[key].unique())):
+            raise MortframeError(
+                f"'{series.result.name}' has no result for {key} '{given}'. {suggestion(label, known)}"
+            )
+        rows = rows.filter(pl.col(key) == label)
+    best = rows.sort(pl.col("sex") == BOTH, pl.col("value").abs(), descending=True, maintain_order=True)
+    return best.select(KEYS).row(0, named=True)
+
+
+def chosen(rows: pl.DataFrame, by: Sequence[str], choice: Choice) -> pl.DataFrame:
+    """The rows of one choice."""
+    return rows.filter(*(pl.col(key) == choice[key] for key in by), True).drop(by)
+
+
+def distance(by: Sequence[str], choice: Choice) -> pl.Expr:
+    """How many selectors must be changed to reach a row. That of sex hardly counts, so that the sexes stay together."""
+    return pl.sum_horizontal(pl.lit(0), *((pl.col(key) != choice[key]) * (1 if key == "sex" else 2) for key in by))
+
+
+@dataclass(frozen=True, eq=False)
+class Slices:
+    """Rows for a page, which shows those of one choice at a time."""
+
+    rows: pl.DataFrame
+    by: Sequence[str]
+    whole: bool
+
+    @classmethod
+    def near(cls, choice: Choice, rows: pl.DataFrame, by: Sequence[str]) -> "Slices":
+        """As many whole choices as fit: the given one, then those nearest to it, later periods first."""
+        if len(rows) <= MOST_ROWS or not by:
+            return cls(rows, by, whole=True)
+        sizes = rows.group_by(by).len()
+        order = [distance(by, choice), *by]
+        sizes = sizes.sort(order, descending=[False, *(key == "period" for key in by)])
+        kept = sizes.filter(pl.col("len").cum_sum() - pl.col("len") < MOST_ROWS)
+        return cls(rows.join(kept, on=by, how="semi", maintain_order="left"), by, whole=len(kept) == len(sizes))
+
+    def packed(self) -> dict[str, object]:
+        """For JSON: each slice is its keys followed by its columns, so that no name is repeated."""
+        columns = [name for name in self.rows.columns if name not in self.by]
+        slices = (
+            self.rows.group_by(self.by, maintain_order=True).all() if self.by else self.rows.select(pl.all().implode())
+        )
+        return {"by": list(self.by), "columns": columns, "slices": slices.rows(), "whole": self.whole}

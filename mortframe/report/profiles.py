@@ -1,0 +1,185 @@
+"""A measure along time or age."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+import altair as alt
+import polars as pl
+
+from mortframe.report.figure import KEYS, Figure, keys_but
+from mortframe.report.series import Series
+from mortframe.report.style import (
+    BLUE,
+    GREY,
+    HEIGHT,
+    INK,
+    PALETTE,
+    WIDTH,
+    value_axis,
+    value_columns,
+    value_tooltips,
+    zero_rule,
+)
+from mortframe.report.words import PLURALS, capitalised, window_words
+
+_MOST_BARS = 36
+_MOST_DOTS = 60
+_TICKS = alt.ExprRef(expr="max(3, width / 90)")
+_DATES = {"year": "%Y", "quarter": "%b %Y", "month": "%b %Y", "week": "%-d %b %Y", "date": "%-d %b %Y"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Along:
+    """A horizontal axis, and the rows with the columns that it needs."""
+
+    rows: pl.DataFrame
+    columns: list[str]
+    x: alt.X
+    tooltip: alt.Tooltip
+    steps: int
+    discrete: bool
+
+
+def _time(series: Series, discrete: bool, *lines: str) -> _Along:
+    """Periods by their labels, or on a calendar, where `run` changes at every gap so that no line bridges one."""
+    window, steps = window_words(series.result), series.count("period")
+    title = f"Last of the {window}" if window else None
+    tooltip = alt.Tooltip("period:N", title=f"{window} to" if window else "Period")
+    rows = series.rows.sort("period_end", maintain_order=True)
+    if discrete:
+        axis = alt.Axis(title=title, labelAngle=0, labelOverlap=True, labelSeparation=8)
+        return _Along(rows, ["period"], alt.X("period:O", axis=axis), tooltip, steps, discrete)
+    step = pl.col("period_end").diff().dt.total_days()
+    usual = rows.select(pl.col("period_end").unique().sort()).select(step.median()).item() or 0
+    rows = rows.with_columns(
+        date=pl.col("period_end") - pl.duration(days=1) if window else pl.col("period_start"),
+        run=(step > 1.5 * usual).fill_null(False).cum_sum().over(*keys_but("period"), *lines),
+    )
+    axis = alt.Axis(title=title, format=_DATES, tickCount=_TICKS, grid=False, labelSeparation=8)
+    x = alt.X("date:T", axis=axis, scale=alt.Scale(type="utc", padding=6))
+    return _Along(rows, ["period", "date", "run"], x, tooltip, steps, discrete)
+
+
+def _ages(series: Series) -> _Along:
+    start, end = pl.col("age_start"), pl.col("age_end")
+    closed = pl.when(end - start == 1).then(start.cast(pl.String)).otherwise(pl.format("{}–{}", start, end - 1))
+    rows = series.rows.with_columns(age=closed.fill_null(pl.format("{}+", start)))
+    axis = alt.Axis(title="Age (years)", labelAngle=0, labelOverlap=True, labelSeparation=6)
+    if (steps := series.count("age_start")) > _MOST_BARS:
+        axis["values"] = rows.filter((start % 10 == 0) | (end - start > 1))["age"].unique().sort().to_list()
+    return _Along(rows, ["age"], alt.X("age:O", sort=None, axis=axis), alt.Tooltip("age:N", title="Age"), steps, True)
+
+
+def _layered(*layers: Any) -> Any:
+    return alt.layer(*layers).properties(width=WIDTH, height=HEIGHT)
+
+
+def _line(along: _Along, base: Any, **style: Any) -> Any:
+    return base.mark_line(strokeJoin="round", **style).encode(detail=[] if along.discrete else ["run:N"])
+
+
+def _band(along: _Along, base: Any, prefix: str, **style: Any) -> Any:
+    band = base.mark_area(opacity=0.25, aria=False, **style).encode(y=f"{prefix}lower:Q", y2=f"{prefix}upper:Q")
+    return band.encode(detail=[] if along.discrete else ["run:N"])
+
+
+def _dots(along: _Along, base: Any, **style: Any) -> Any:
+    """Every value, even one between two gaps. The clear rim widens the target for a tooltip."""
+    size = 36 if along.steps <= _MOST_DOTS else 7
+    return base.mark_point(filled=True, size=size, opacity=1, stroke="transparent", strokeWidth=10, **style)
+
+
+def _alone(series: Series, along: _Along) -> tuple[Any, str]:
+    """Bars with whiskers, or a line in a band."""
+    base = alt.Chart().encode(x=along.x)
+    value = base.encode(y=alt.Y("value:Q", axis=value_axis(series.unit)))
+    tooltip = [along.tooltip, *value_tooltips(series)]
+    if along.discrete:
+        marks = [value.mark_bar(color=BLUE, opacity=0.8).encode(tooltip=tooltip)]
+        whiskers = base.mark_rule(color=INK, strokeWidth=1 if along.steps <= _MOST_BARS else 0.5, aria=False)
+        spread, caption = whiskers.encode(y="lower:Q", y2="upper:Q"), "Thin lines are 95% intervals."
+    else:
+        marks = [_line(along, value, strokeWidth=1.5), _dots(along, value).encode(tooltip=tooltip)]
+        spread, caption = _band(along, base, ""), "The band is the 95% interval."
+    if not series.has_intervals:
+        return _layered(zero_rule("y"), *marks), ""
+    return _layered(zero_rule("y"), *([*marks, spread] if along.discrete else [spread, *marks])), caption
+
+
+def _against(series: Series, reference: Series, along: _Along, names: tuple[str, str]) -> Any:
+    """A line, beside the dashed line and the band of what it is to be compared with."""
+    scale = alt.Scale(domain=list(names), range=[BLUE, GREY])
+    colour = alt.Color("name:N", scale=scale, legend=alt.Legend(title=None, symbolOpacity=1))
+    own, other = (alt.Chart().transform_calculate(name=json.dumps(name)).encode(along.x, colour) for name in names)
+    value = own.encode(y=alt.Y("value:Q", axis=value_axis(series.unit)))
+    tooltip = [along.tooltip, *value_tooltips(series, name=names[0]), *value_tooltips(reference, "other_", names[1])]
+    return _layered(
+        *[_band(along, other, "other_")] * reference.has_intervals,
+        _line(along, other.encode(y="other_value:Q"), strokeDash=[5, 3], strokeWidth=1.5),
+        _line(along, value, strokeWidth=1.5),
+        _dots(along, value).encode(tooltip=tooltip),
+    )
+
+
+def _figure(
+    name: str, series: Series, along: _Along, by: list[str], against: Series | None, names: tuple[str, str]
+) -> Figure:
+    title = capitalised(series.meaning)
+    if against is None:
+        chart, caption = _alone(series, along)
+        rows = along.rows.select(*by, *along.columns, *value_columns(series))
+        return Figure(name, title, chart, rows, by=by, caption=caption)
+    on = [key for key in (*KEYS, "age_start") if key in against.rows.columns]
+    other = against.rows.select(*on, pl.col(value_columns(against)).name.prefix("other_"))
+    rows = along.rows.join(other, on=on, how="left", maintain_order="left")
+    bare = replace(series, rows=series.rows.with_columns(lower=None))
+    chart = _against(bare, against, along, names)
+    caption = "The band is the 95% interval of the dashed line." * against.has_intervals
+    return Figure(name, title, chart, rows.select(*by, *along.columns, "value", "^other_.*$"), by=by, caption=caption)
+
+
+def over_time(
+    series: Series, against: Series | None = None, names: tuple[str, str] = ("Observed", "Expected")
+) -> Figure:
+    """A measure over the periods: with its own intervals, or `against` another one and that one's intervals."""
+    along = _time(series, series.count("period") <= (_MOST_BARS if against is None else 12))
+    return _figure(f"{series.measure}-over-time", series, along, keys_but("period"), against, names)
+
+
+def by_age(series: Series, against: Series | None = None, names: tuple[str, str] = ("Observed", "Expected")) -> Figure:
+    """A measure over the ages: with its own intervals, or `against` another one and that one's intervals."""
+    figure = _figure(f"{series.measure}-by-age", series, _ages(series), list(KEYS), against, names)
+    return figure if " age" in figure.title else replace(figure, title=f"{figure.title}, by age")
+
+
+def together(series: Series, key: str) -> Figure:
+    """Several places, causes or baselines over the periods, a colour each. Of many, the largest."""
+    total, caption = series.count(key), "Intervals are left out here." * series.has_intervals
+    if total > len(PALETTE):
+        peaks = series.rows.group_by(key).agg(pl.col("value").abs().max()).sort("value", key, descending=True)
+        series = series.where(pl.col(key).is_in(peaks[key].head(len(PALETTE)).to_list()))
+        caption = f"The {len(PALETTE)} of {total:,} {PLURALS[key]} that reach the largest values. {caption}".strip()
+    along = _time(series, series.count("period") * series.count(key) <= _MOST_BARS, *{key} - set(KEYS))
+    shown = series.rows[key].unique(maintain_order=True).to_list()
+    base = alt.Chart().encode(
+        x=along.x,
+        y=alt.Y("value:Q", axis=value_axis(series.unit)),
+        color=alt.Color(f"{key}:N", title=None, scale=alt.Scale(domain=shown)),
+    )
+    tooltip = [alt.Tooltip(f"{key}:N", title=capitalised(key)), along.tooltip, *value_tooltips(series)]
+    if along.discrete:
+        marks = [
+            base.mark_bar().encode(xOffset=alt.XOffset(f"{key}:N", scale=alt.Scale(domain=shown)), tooltip=tooltip)
+        ]
+    else:
+        marks = [_line(along, base, strokeWidth=1.3), _dots(along, base).encode(tooltip=tooltip)]
+    by = keys_but("period", key)
+    return Figure(
+        f"{series.measure}-by-period-and-{key}",
+        f"{capitalised(series.meaning)}, by period and {key}",
+        _layered(zero_rule("y"), *marks),
+        along.rows.select(*by, key, *along.columns, *value_columns(series)),
+        by=by,
+        caption=caption,
+    )

@@ -1,0 +1,39 @@
+"""Places, causes, sexes or baselines, one under the other."""
+
+import altair as alt
+import polars as pl
+
+from mortframe.report.figure import Figure, keys_but
+from mortframe.report.series import Series
+from mortframe.report.style import BLUE, INK, WIDTH, value_axis, value_columns, value_tooltips, zero_rule
+from mortframe.report.words import PLURALS, capitalised
+
+_TOP, _BOTTOM = 20, 5
+
+
+def ranking(series: Series, key: str = "place") -> Figure:
+    """A bar for each place, cause or sex, highest first, with its interval. Of many, the highest and the lowest."""
+    by = keys_but(key)
+    rows = series.rows.sort("value", descending=True, maintain_order=True).with_columns(label=key)
+    captions = ["Thin lines are 95% intervals."] * series.has_intervals
+    if series.count(key) > _TOP + _BOTTOM:
+        rank, size = pl.int_range(1, pl.len() + 1).over(by), pl.len().over(by)
+        rows = rows.with_columns(label=pl.format("{}. {}", rank, key)).filter((rank <= _TOP) | (rank > size - _BOTTOM))
+        captions.insert(0, f"The {_TOP} highest and the {_BOTTOM} lowest {PLURALS[key]}, with their ranks.")
+    names = alt.Axis(title=None, ticks=False, domain=False, labelColor=INK, labelLimit=170, labelPadding=6)
+    base = alt.Chart().encode(y=alt.Y("label:N", sort=None, axis=names))
+    bars = base.mark_bar(color=BLUE, opacity=0.8).encode(
+        x=alt.X("value:Q", axis=value_axis(series.unit)),
+        tooltip=[alt.Tooltip("label:N", title=capitalised(key)), *value_tooltips(series)],
+    )
+    whiskers = base.mark_rule(color=INK, aria=False).encode(x="lower:Q", x2="upper:Q")
+    chart = alt.layer(bars, *[whiskers] * series.has_intervals, zero_rule("x"))
+    title = capitalised(series.meaning)
+    return Figure(
+        f"{series.measure}-by-{key}",
+        title if key in title.lower() else f"{title}, by {key}",
+        chart.properties(width=WIDTH, height=alt.Step(20 if series.count(key) > 8 else 28)),
+        rows.select(*by, "label", *value_columns(series)),
+        by=by,
+        caption=" ".join(captions),
+    )

@@ -1,0 +1,107 @@
+"""The parts of a page: one for each analysis, and one for each comparison of baselines."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from mortframe.report.baselines import baseline_labels, grouped, side_by_side
+from mortframe.report.basis import Basis, basis_of
+from mortframe.report.choices import Choice, opening_choice
+from mortframe.report.excerpt import Excerpt
+from mortframe.report.figure import KEYS
+from mortframe.report.gallery import Gallery, gallery_of
+from mortframe.report.profiles import together
+from mortframe.report.rankings import ranking
+from mortframe.report.result import Result
+from mortframe.report.sentences import Answer, answers, compared, title_of
+from mortframe.report.series import Series, first_leads, measure_names
+from mortframe.report.standalone import baseline_context
+from mortframe.report.tables import Table, by_key, by_measure, is_breakdown
+from mortframe.report.words import SEXES
+
+_MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Sentences, charts and tables that follow one set of selectors."""
+
+    name: str
+    title: str
+    result: Result
+    """The analysis; in a comparison, the first of them."""
+    answers: list[Answer]
+    against: str
+    """The counterfactual, in a sentence."""
+    context: str
+    """The same in a few words, for a chart that is saved."""
+    choice: Choice
+    options: dict[str, list[str]]
+    gallery: Gallery
+    tables: list[Table]
+    basis: Basis | None = None
+    leading: bool = True
+    """Whether its answer is at the top of the page. That of one baseline among several is not."""
+    whole: bool = True
+
+
+def _options(rows: pl.DataFrame) -> dict[str, list[str]]:
+    options = {key: rows[key].unique().sort().to_list() for key in KEYS}
+    return options | {"sex": [sex for sex in SEXES.values() if sex in options["sex"]]}
+
+
+def _analysis(result: Result, leading: bool) -> Section:
+    leads = first_leads(result)
+    choice = opening_choice(leads[0], {})
+    excerpt = Excerpt.near(choice, result)
+    every = [
+        Series.of(result, each.indicator, name) for each in leads for name in measure_names(result, each.indicator)
+    ]
+    columns = leads if len(leads) > 1 else [each for each in every if not is_breakdown(each)][:_MOST_COLUMNS]
+    basis = basis_of(result)
+    return Section(
+        result.name,
+        title_of(result) + f", against {result.baseline}" * (not leading),
+        result,
+        answers(result),
+        f"Baseline: {dict(basis.method)['Baseline']}",
+        baseline_context(result),
+        choice,
+        _options(pl.concat(each.rows for each in leads)),
+        gallery_of(excerpt),
+        [*by_key(columns, choice), by_measure(every, choice)],
+        basis,
+        leading,
+        excerpt.whole,
+    )
+
+
+def _comparison(group: Sequence[Result]) -> Section:
+    first, measures, gallery = group[0], side_by_side(group), Gallery()
+    choice = opening_choice(measures[0], {})
+    for series in measures:
+        gallery.add(ranking(series, "baseline"), first, series.indicator)
+        if series.count("period") > 1:
+            gallery.add(together(series, "baseline"), first, series.indicator)
+    return Section(
+        f"{first.name.removesuffix(f'-{first.baseline}')}-baselines",
+        f"{title_of(first)}, against {len(group)} baselines",
+        first,
+        [compared(series, choice) for series in measures],
+        f"The baseline is what would have happened without the shock. Compared: {', '.join(baseline_labels(group))}.",
+        "",
+        choice,
+        _options(pl.concat(each.rows for each in measures)),
+        gallery,
+        [by_measure(measures, choice, "baseline", "By baseline"), *by_key(measures[:1], choice)],
+    )
+
+
+def sections_of(results: Sequence[Result]) -> Iterator[Section]:
+    """In the order given, with each comparison before the analyses that it compares."""
+    for group in grouped(results):
+        if len(group) > 1:
+            yield _comparison(group)
+        for result in group:
+            yield _analysis(result, leading=len(group) == 1)

@@ -1,0 +1,68 @@
+"""One measure of a stored analysis, with its words."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import polars as pl
+
+from mortframe.model.numbers import decimals_for
+from mortframe.report.result import Result
+from mortframe.report.words import labelled
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The rows of one measure, with places and sexes by name. There are none if the analysis lacks the measure."""
+
+    result: Result
+    indicator: str
+    measure: str
+    meaning: str
+    unit: str
+    rows: pl.DataFrame
+    """As in `results` or `results_by_age`."""
+
+    @classmethod
+    def of(cls, result: Result, indicator: str, measure: str, *, by_age: bool = False) -> Self:
+        """A measure over all ages, or at each age."""
+        rows = (result.by_age if by_age else result.frame).filter(indicator=indicator, measure=measure)
+        described = result.measures.filter(indicator=indicator, measure=measure, shape="by_age" if by_age else "value")
+        meaning = described["meaning"].first() or measure.replace("_", " ")
+        return cls(result, indicator, measure, str(meaning), str(rows["unit"].first() or ""), labelled(rows, result))
+
+    def where(self, condition: pl.Expr) -> Self:
+        """Only the rows that meet a condition."""
+        return replace(self, rows=self.rows.filter(condition))
+
+    def count(self, key: str) -> int:
+        """How many places, causes, periods or sexes it has."""
+        return self.rows[key].n_unique()
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether any row has an interval."""
+        return self.rows["lower"].count() > 0
+
+    @property
+    def decimals(self) -> int:
+        """How many decimals suit most of its values."""
+        return decimals_for(float(self.rows["value"].abs().quantile(0.75) or 0), self.unit)
+
+
+def measure_names(result: Result, indicator: str, shape: str = "value") -> list[str]:
+    """The measures of an indicator that this analysis has, in order."""
+    rows = result.frame if shape == "value" else result.by_age
+    present = set(rows.filter(indicator=indicator)["measure"].unique())
+    return [name for name in result.measures.filter(indicator=indicator, shape=shape)["measure"] if name in present]
+
+
+def leads(result: Result, indicator: str) -> list[Series]:
+    """The measures with which to answer: those that the indicator names, or else its headline."""
+    names = measure_names(result, indicator)
+    wanted = result.indicators[indicator].leads if indicator in result.indicators else ()
+    return [Series.of(result, indicator, name) for name in [name for name in wanted if name in names] or names[:1]]
+
+
+def first_leads(result: Result) -> list[Series]:
+    """One measure for each indicator that has results."""
+    return [series for indicator in result.options["indicators"] for series in leads(result, indicator)[:1]]

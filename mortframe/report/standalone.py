@@ -1,0 +1,85 @@
+"""Charts away from the page, in a notebook or a file, where each must say for itself what it shows."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import vl_convert
+
+from mortframe.model.errors import MortframeError, suggestion
+from mortframe.report.choices import Choice, chosen, opening_choice
+from mortframe.report.excerpt import Excerpt
+from mortframe.report.figure import Figure
+from mortframe.report.gallery import gallery_of
+from mortframe.report.result import Result
+from mortframe.report.series import first_leads
+from mortframe.report.style import CONFIG
+from mortframe.report.words import shown_words
+
+FORMATS = ("svg", "png", "pdf")
+_LINE = 115
+
+
+class Sheet(alt.VConcatChart):
+    """Charts one under the other. A notebook shows them with no network."""
+
+    def _repr_mimebundle_(self, *args: Any, **kwargs: Any) -> dict[str, str]:
+        return {"image/svg+xml": image(self, "svg").decode()}
+
+
+def image(chart: Sheet, form: str) -> bytes:
+    """The content of a file in one of `FORMATS`. Nothing is fetched for it."""
+    with alt.data_transformers.enable("default", max_rows=None):
+        spec = chart.to_dict(validate=False)
+    if form == "svg":
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
+    if form == "png":
+        return vl_convert.vegalite_to_png(spec, scale=3, allowed_base_urls=[])
+    return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])
+
+
+def titled(figure: Figure, choice: Choice, result: Result, context: str) -> Any:
+    """The chart with the rows of one choice, and with its title, that choice and its caption written above it."""
+    chart = figure.chart.copy(deep=False)
+    chart.config = alt.Undefined
+    if figure.rows is not None:
+        rows = chosen(figure.rows, figure.by, choice)
+        chart.data = {"values": rows.to_dicts()}
+        context += " There is no result for this choice." * rows.is_empty()
+    if figure.title:
+        shown = shown_words(figure.by, choice, result)
+        lines = textwrap.wrap(f"{shown}{'. ' * bool(shown)}{context}", _LINE) + textwrap.wrap(figure.caption, _LINE)
+        chart.title = alt.TitleParams(textwrap.wrap(figure.title, 80), subtitle=lines)
+    return chart
+
+
+def sheet(*charts: Any) -> Sheet:
+    """Charts in the house style, each with its own legend."""
+    joined = alt.vconcat(*charts, spacing=40).resolve_scale(color="independent", xOffset="independent")
+    return Sheet(**{**joined._kwds, "config": CONFIG, "padding": 12})
+
+
+def baseline_context(result: Result) -> str:
+    """What a chart on its own must say of the counterfactual."""
+    reference = result.options["reference"]
+    return f"Baseline: {result.baseline}{f', {reference}' if reference else ''}."
+
+
+def _titled_charts(result: Result, wanted: Mapping[str, object]) -> dict[str, Any]:
+    choice = opening_choice(first_leads(result)[0], wanted)
+    plates = gallery_of(Excerpt.near(choice, result)).named()
+    return {name: titled(plate.figure, choice, result, baseline_context(result)) for name, plate in plates.items()}
+
+
+def charts_of(result: Result, wanted: Mapping[str, object]) -> dict[str, Sheet]:
+    """Each chart by itself."""
+    return {name: sheet(chart) for name, chart in _titled_charts(result, wanted).items()}
+
+
+def chart_of(result: Result, name: str | None, wanted: Mapping[str, object]) -> Sheet:
+    """The chart of that name, or all of them."""
+    charts = _titled_charts(result, wanted)
+    if name is not None and name not in charts:
+        raise MortframeError(f"'{result.name}' has no chart '{name}'. {suggestion(name, charts)}")
+    return sheet(*charts.values()) if name is None else sheet(charts[name])

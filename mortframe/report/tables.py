@@ -1,0 +1,90 @@
+"""The numbers as tables of text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from mortframe.model.causes import EACH
+from mortframe.report.choices import Choice, Slices, chosen
+from mortframe.report.figure import keys_but
+from mortframe.report.sentences import varying
+from mortframe.report.series import Series
+from mortframe.report.words import SEXES, capitalised, number
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Lines of cells for each choice. What follows a line break in a cell is an aside, such as an interval."""
+
+    title: str
+    head: list[str]
+    slices: Slices
+
+    def lines(self, choice: Choice) -> list[tuple[str, ...]]:
+        """The lines of one choice."""
+        return chosen(self.slices.rows, self.slices.by, choice).rows()
+
+
+def _cell(value: float, lower: float | None, upper: float | None, decimals: int) -> str:
+    interval = "" if lower is None or upper is None else f"\n{number(lower, decimals)} to {number(upper, decimals)}"
+    return number(value, decimals) + interval
+
+
+def _table(title: str, corner: str, cells: pl.DataFrame, columns: list[str], by: list[str], choice: Choice) -> Table:
+    """From rows that name their `line` and `column`. The lines keep the order in which they first come."""
+    slices = Slices.near(choice, cells, by)
+    texts = [_cell(*row) for row in slices.rows.select("value", "lower", "upper", "decimals").iter_rows()]
+    lines = slices.rows.with_columns(text=pl.Series(texts, dtype=pl.String)).group_by(*by, "line", maintain_order=True)
+    wide = lines.agg(
+        pl.col("text").filter(pl.col("column") == column).first().fill_null("–").alias(str(i))
+        for i, column in enumerate(columns)
+    )
+    return Table(title, [corner, *columns], Slices(wide, by, slices.whole))
+
+
+def _in_order(cells: pl.DataFrame) -> list[str]:
+    return cells["column"].unique(maintain_order=True).to_list()
+
+
+def by_key(measures: Sequence[Series], choice: Choice) -> list[Table]:
+    """A table down the places, one down the causes and one down the periods, where there are several."""
+    names = [each.measure for each in measures]
+    parts = []
+    for each in measures:
+        name = each.measure if names.count(each.measure) == 1 else f"{each.indicator}: {each.measure}"
+        baseline = [pl.lit("\n"), pl.col("baseline")] if "baseline" in each.rows.columns else []
+        column = pl.concat_str(pl.lit(f"{name}\n{each.unit}"), *baseline)
+        parts.append(each.rows.with_columns(column=column, decimals=each.decimals))
+    cells = pl.concat(parts)
+    return [
+        _table(
+            f"By {key}",
+            capitalised(key),
+            cells.with_columns(line=key).sort(key),
+            _in_order(cells),
+            keys_but(key),
+            choice,
+        )
+        for key in varying(cells)
+        if key not in ("sex", "baseline")
+    ]
+
+
+def by_measure(measures: Sequence[Series], choice: Choice, across: str = "sex", title: str = "Every measure") -> Table:
+    """Every measure in words, with a column for each sex or baseline. A breakdown by cause has a line for each."""
+    parts = []
+    for each in measures:
+        meaning, cause = pl.lit(capitalised(each.meaning)), pl.col("cause")
+        if is_breakdown(each):
+            meaning, cause = pl.format("{}: {}", meaning, cause), pl.lit(choice["cause"])
+        line = pl.format("{}\n{}", meaning, pl.lit(f"{each.unit} · {each.indicator}: {each.measure}"))
+        parts.append(each.rows.with_columns(line=line, column=across, cause=cause, decimals=each.decimals))
+    cells = pl.concat(parts)
+    columns = [sex for sex in SEXES.values() if sex in cells["sex"]] if across == "sex" else _in_order(cells)
+    return _table(title, "Measure", cells, columns, keys_but(across), choice)
+
+
+def is_breakdown(series: Series) -> bool:
+    """Whether its rows are filed under other causes than the analysis's."""
+    return series.result.options["cause"] != EACH and series.count("cause") > 1

@@ -1,0 +1,96 @@
+"""Codes and numbers as a reader says them."""
+
+import calendar
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+import polars as pl
+
+from mortframe.model.causes import ALL, EACH, EXCESS
+from mortframe.model.numbers import rounded
+from mortframe.report.result import Result
+
+BOTH = "Both sexes"
+SEXES = {"total": BOTH, "female": "Women", "male": "Men"}
+PLURALS = {"place": "places", "cause": "causes", "period": "periods", "sex": "sexes", "baseline": "baselines"}
+
+_SHOCKS = {EXCESS: "excess deaths", ALL: "all deaths", EACH: "deaths by cause"}
+_UNITS = {r"\d{4}": "year", r"\d{4}-Q\d": "quarter", r"\d{4}-\d\d": "month", r"\d{4}-\d\d-\d\d": "day"}
+
+
+def labels(result: Result) -> dict[str, Mapping[str, str]]:
+    """What to call each place and sex. A name that could mean two places is followed by the code."""
+    names = {code: result.place_names.get(code, code) for code in result.frame["place"].unique()}
+    uses = Counter(text for pair in names.items() for text in set(pair))
+    places = {code: name if uses[name] == 1 or name == code else f"{name} ({code})" for code, name in names.items()}
+    return {"place": places, "sex": SEXES}
+
+
+def labelled(rows: pl.DataFrame, result: Result) -> pl.DataFrame:
+    """With labels in the place of codes. Doing it twice changes nothing."""
+    return rows.with_columns(pl.col(key).replace(names) for key, names in labels(result).items() if key in rows.columns)
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest as it was."""
+    return text[:1].upper() + text[1:]
+
+
+def shock_words(cause: str) -> str:
+    """The deaths that `--cause` names."""
+    return _SHOCKS.get(cause, f"deaths from {cause}")
+
+
+def date_words(period: str) -> str:
+    """`2020-04` is April 2020, and `2020-04-13` is 13 April 2020. Other labels are plain enough."""
+    if ".." in period:
+        return " to ".join(map(date_words, period.split("..")))
+    if found := re.fullmatch(r"(\d{4})-(\d\d)(?:-(\d\d))?", period):
+        year, month, day = found.groups()
+        return f"{int(day) if day else ''} {calendar.month_name[int(month)]} {year}".strip()
+    return period
+
+
+def window_words(result: Result) -> str:
+    """Such as `7 days`; empty where the periods are not trailing windows."""
+    if (size := result.options["window"] or 1) == 1:
+        return ""
+    unit = next((unit for form, unit in _UNITS.items() if re.fullmatch(form, result.frame["period"][0])), "week")
+    return f"{size} {unit}s"
+
+
+def period_words(period: str, result: Result) -> str:
+    """A period or a trailing window, to follow `in`."""
+    window = window_words(result)
+    return f"the {window} to {date_words(period)}" if window else date_words(period)
+
+
+def choice_words(key: str, label: str, result: Result) -> str:
+    """A place, cause, period or sex, for the line under a chart's title."""
+    if key == "cause":
+        return capitalised(shock_words(label))
+    return capitalised(period_words(label, result)) if key == "period" else label
+
+
+def shown_words(by: Collection[str], choice: Mapping[str, str], result: Result) -> str:
+    """The whole of that line."""
+    return " · ".join(choice_words(key, label, result) for key, label in choice.items() if key in by)
+
+
+def number(value: float, decimals: int) -> str:
+    """Rounded, with a true minus sign."""
+    return rounded(value, decimals).replace("-", "−")
+
+
+def unit_title(unit: str) -> str:
+    """A unit as the title of an axis."""
+    return "Per cent" if unit == "%" else capitalised(unit)
+
+
+def indicator_words(result: Result, indicator: str) -> tuple[str, str]:
+    """Its name in words and what it is, which its help gives before and after the first comma."""
+    if indicator not in result.indicators:
+        return indicator, ""
+    name, _, rest = result.indicators[indicator].help.partition(", ")
+    return name or indicator, rest

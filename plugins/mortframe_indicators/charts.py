@@ -1,0 +1,61 @@
+"""The figures that the indicators show beside, or in the place of, the standard ones."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import polars as pl
+
+from mortframe import Result
+from mortframe.report import Figure, Series, by_age, over_time, ranking, standard_figures
+
+_Z = 1.96
+_OLDEST = 90
+_CHANCE = (
+    "The grey band is the 95% prediction interval if death rates had been those of the baseline. It allows for chance "
+    "in the counts only, so ordinary years can fall outside it. Below zero is a gain."
+)
+
+
+def _chance(result: Result, *, by_age: bool) -> Series:
+    error = Series.of(result, "pll", "null_se", by_age=by_age)
+    return replace(
+        error, rows=error.rows.with_columns(value=0.0, lower=-_Z * pl.col("value"), upper=_Z * pl.col("value"))
+    )
+
+
+def pll(result: Result) -> Iterable[Figure]:
+    """Rousson and Locatelli's figures: the loss over the years and by age, each in its band of 0 ± 1.96 SE."""
+    figures, names = standard_figures(result, "pll"), ("Life lost", "Chance alone")
+    if "time" in figures:
+        banded = over_time(Series.of(result, "pll", "pll"), _chance(result, by_age=False), names)
+        figures["band" if result.options["intervals"] else "time"] = replace(banded, caption=_CHANCE)
+        figures["age"] = figures.pop("age")
+    loss = Series.of(result, "pll", "life_loss", by_age=True)
+    younger = loss.where(pl.col("age_start") <= _OLDEST)
+    cut = f" Age groups that start above {_OLDEST} are left out, as their few people make them erratic."
+    caption = _CHANCE + cut * (len(younger.rows) < len(loss.rows))
+    figures["age"] = replace(by_age(younger, _chance(result, by_age=True), names), caption=caption)
+    return figures.values()
+
+
+def yll(result: Result) -> Iterable[Figure]:
+    """Places are compared by their rates."""
+    return standard_figures(result, "yll", compare="yll_per_100k").values()
+
+
+def excess(result: Result) -> Iterable[Figure]:
+    """Observed against expected deaths, over time or else by age. Places are compared by their P-scores."""
+    figures = standard_figures(result, "excess", compare="p_score")
+    if "time" in figures or "age" in figures:
+        ages = "time" not in figures
+        observed, expected = (Series.of(result, "excess", name, by_age=ages) for name in ("deaths", "expected_deaths"))
+        both = (by_age if ages else over_time)(observed, expected)
+        yield replace(both, title="Observed and expected deaths" + ", by age" * ages)
+    yield from figures.values()
+
+
+def life_expectancy(result: Result) -> Iterable[Figure]:
+    """Its change, and the parts of the change by age and by cause."""
+    yield from standard_figures(result, "life-expectancy").values()
+    if len((parts := Series.of(result, "life-expectancy", "cause_contribution")).rows):
+        yield ranking(parts, "cause")

@@ -1,0 +1,118 @@
+"""The four pyramids of Riffe and Solé-Auró (2015), figures 3 and 4."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import altair as alt
+import polars as pl
+
+from mortframe import Result
+from mortframe.report import Figure, standard_figures
+
+_BY = ["place", "period", "cause"]
+_BAND, _LAST_BAND, _TOP = 10, 90, 110
+_SIDES = {"male": "Men", "female": "Women", "total": "Both sexes"}
+_AGE = "Age when saved"
+_MATRICES = (
+    ("saveable_lives", "lives", "years_left", "Years left", "Lives saved"),
+    ("saveable_years", "years_won", "age_lived_through", "Age lived through", "Years won"),
+)
+
+
+def _cells(result: Result, view: str, measure: str, axis: str) -> pl.DataFrame:
+    """The matrix with the span of each cell on both axes, and the sexes apart wherever they are known apart.
+
+    The open age group is drawn as wide as the one below it, and steps beyond the top are added to the last.
+    """
+    rows = result.view(view).filter((pl.col("sex") != "total") | (pl.col("sex").n_unique().over(_BY) == 1))
+    start, end, step = pl.col("age_start"), pl.col("age_end"), pl.col(axis).clip(upper_bound=_TOP)
+    last_width = (end.max() - start.filter(end.is_not_null()).max()).over(_BY).fill_null(1)
+    return rows.select(
+        *_BY,
+        side=pl.col("sex").replace(_SIDES),
+        value=measure,
+        age=start,
+        age_width=(end - start).fill_null(last_width),
+        step=step,
+        step_width=1,
+    )
+
+
+def _bars(cells: pl.DataFrame, up: str, colour: str) -> pl.DataFrame:
+    """Sums for each bar and colour band, for one year of the bar's height, so that areas are true to the counts."""
+    band = (pl.col(colour) // _BAND * _BAND).clip(upper_bound=_LAST_BAND)
+    width = pl.col(f"{up}_width")
+    bars = cells.group_by(*_BY, "side", start=up, end=pl.col(up) + width, band=band).agg(
+        (pl.col("value") / width).sum()
+    )
+    visible = pl.col("value").abs() >= 1e-4 * pl.col("value").abs().max().over(_BY)
+    return bars.filter(visible).with_columns(pl.col("value").round_sig_figs(4)).sort(*_BY, "side", "start", "band")
+
+
+def _panel(side: str, first: bool, up: str, colour: str, unit: str) -> Any:
+    """One sex. The other's bars are there unseen, as one clear line, to give both panels the same scale."""
+    stacked = alt.Chart().transform_stack(
+        stack="value", groupby=["side", "start"], sort=[alt.SortField("band")], as_=["from", "to"]
+    )
+    x = alt.X(
+        "from:Q",
+        scale=alt.Scale(reverse=side == _SIDES["male"]),
+        axis=alt.Axis(title=[side, f"{unit}, per year of height"], format="~s", tickCount=4, labelOverlap=True),
+    )
+    y = alt.Y("start:Q", scale=alt.Scale(domain=[0, _TOP + 5], nice=False), axis=alt.Axis(title=up) if first else None)
+    bands = alt.Scale(type="threshold", domain=list(range(_BAND, _LAST_BAND + 1, _BAND)), scheme="viridis")
+    legend = alt.Legend(title=colour, direction="horizontal", gradientLength=240, format="d")
+    bars = (
+        stacked.transform_filter(alt.FieldEqualPredicate(field="side", equal=side))
+        .transform_calculate(
+            span="datum.end - datum.start > 1 ? datum.start + '–' + (datum.end - 1) : datum.start",
+            bands=f"datum.band < {_LAST_BAND} ? datum.band + '–' + (datum.band + {_BAND - 1}) : datum.band + '+'",
+        )
+        .mark_rect(aria=False)
+        .encode(
+            x=x,
+            x2="to:Q",
+            y=y,
+            y2="end:Q",
+            color=alt.Color("band:Q", scale=bands, legend=legend),
+            tooltip=[
+                alt.Tooltip("span:N", title=up),
+                alt.Tooltip("bands:N", title=colour),
+                alt.Tooltip("value:Q", title=f"{unit}, per year", format=",.3~r"),
+            ],
+        )
+    )
+    reach = stacked.transform_aggregate(low="min(from)", high="max(to)").mark_rule(opacity=0, aria=False)
+    return alt.layer(bars, reach.encode(x="low:Q", x2="high:Q")).properties(width=310, height=340)
+
+
+def _pyramid(cells: pl.DataFrame, up: tuple[str, str], colour: tuple[str, str], what: str, unit: str) -> Figure:
+    """`up` and `colour` are each a column of the cells and its name in words."""
+    rows = _bars(cells, up[0], colour[0])
+    sides = [side for side in _SIDES.values() if side in rows["side"]]
+    panels = [_panel(side, side == sides[0], up[1], colour[1], unit) for side in sides]
+    captions = ["The top bar holds all that lies above it."]
+    if (cells["age_width"] > 1).any():
+        captions.append("An age group is spread evenly over its years, and coloured by its first age.")
+    if (rows["value"] < 0).any():
+        captions.append("Bars that point inwards are ages with fewer deaths than expected.")
+    return Figure(
+        f"{what} by {up[1]}",
+        f"{what}, by {up[1].lower()}",
+        alt.hconcat(*panels, spacing=8),
+        rows,
+        by=_BY,
+        caption=" ".join(captions),
+    )
+
+
+def figures(result: Result) -> Iterator[Figure]:
+    """Each of the two matrices read along both of its axes: men on the left, women on the right."""
+    yield from (figure for key, figure in standard_figures(result, "saveable").items() if key != "age")
+    for view, measure, axis, words, what in _MATRICES:
+        cells = _cells(result, view, measure, axis)
+        unit = result.frame.filter(indicator="saveable", measure=measure)["unit"][0]
+        age, step = ("age", _AGE), ("step", words)
+        if len(cells):
+            yield _pyramid(cells, age, step, what, unit)
+            yield _pyramid(cells, step, age, what, unit)
