@@ -159,8 +159,7 @@ def _sexes(table: Table, cells: Cells, query: Query | None) -> pl.Series:
 def _cause(label: str) -> str:
     """A code or range, as in "U07.1 (COVID-19)", or else the name in "#Malignant neoplasms (C00-C97)"."""
     coded = re.fullmatch(rf"{_ICD}(?: \(.*)?", label, re.IGNORECASE)
-    cause = cause_name(coded[1] if coded else re.sub(r"^#|\s*\((?i:\*?[A-Z]\d\d).*\)$", "", label))
-    return cause
+    return cause_name(coded[1] if coded else re.sub(r"^#|\s*\((?i:\*?[A-Z]\d\d).*\)$", "", label))
 
 
 def _causes(table: Table, cells: Cells, query: Query | None) -> pl.Expr:

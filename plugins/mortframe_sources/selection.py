@@ -1,5 +1,6 @@
-"""The load options that choose rows and fix fields, for sources that know their columns."""
+"""Choosing rows and columns in the sources that know their layout."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 import polars as pl
@@ -20,6 +21,13 @@ def matching(wanted: Mapping[str, Sequence[str]]) -> pl.Expr:
         for column, values in wanted.items()
     )
     return pl.all_horizontal(pl.lit(True), *tests)
+
+
+def survivor_columns(table: Table) -> dict[str, str]:
+    """The columns `lx` and `Lx`. Where a change of case has made them alike, they are told apart by their order."""
+    alike = [name for name in table.columns if re.fullmatch(r"lx\W*_?\d?\W*", name, re.IGNORECASE)]
+    exact: dict[str, str] = {name: name for name in ("lx", "Lx") if name in alike}
+    return dict(zip(("lx", "Lx"), alike, strict=True)) if len(alike) == 2 and len(exact) < 2 else exact
 
 
 def check_set(file: File, options: LoadOptions, fields: Collection[str]) -> None:

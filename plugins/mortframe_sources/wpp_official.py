@@ -9,7 +9,7 @@ import polars as pl
 from mortframe import File, LoadOptions, Notes, Rows
 from mortframe.reading import Cells, LabelError, Table, open_table, peek
 from mortframe_sources import wpp_conventions as wpp
-from mortframe_sources.selection import check_set, matching, wanted_values
+from mortframe_sources.selection import check_set, matching, survivor_columns, wanted_values
 
 _HEADER = ("locid|iso3code", "time", "varid|variant|midperiod|agegrpstart")
 _SEXES = ("male", "female", "total")
@@ -55,13 +55,9 @@ def _kind(table: Table, name: str) -> tuple[str, str | None] | None:
 
 
 def _value_columns(table: Table, kind: str) -> dict[str, str]:
-    """Where a change of case has made `lx` and `Lx` alike, they are told apart by their order."""
     if kind != "life_tables":
         return {sex: name for sex in _SEXES if (name := table.find(_PREFIXES[kind] + sex))}
-    alike = [name for name in table.columns if re.fullmatch(r"lx\W*_?\d?\W*", name, re.IGNORECASE)]
-    exact = {name: name for name in ("lx", "Lx") if name in alike}
-    pair = dict(zip(("lx", "Lx"), alike, strict=True)) if len(alike) == 2 > len(exact) else exact
-    return {function: name for function in _FUNCTIONS if (name := table.find(function))} | pair
+    return {function: name for function in _FUNCTIONS if (name := table.find(function))} | survivor_columns(table)
 
 
 def _whole(label: str) -> int:

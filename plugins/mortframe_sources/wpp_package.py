@@ -53,7 +53,7 @@ def _without_repeats(cells: Cells) -> Cells:
 
 
 def _ages(cells: Cells) -> pl.DataFrame:
-    """In abridged rates 0, 1, 5, 10 are the first ages of their groups. The group 100 is open, with or without a plus."""
+    """In abridged rates 0, 1, 5, 10 are the first ages of their groups. The group 100 is open, even unmarked."""
     ages = cells.ages("age", grid=False)
     start, end = pl.col("age_start"), pl.col("age_end")
     abridged = ((start % 5 == 0) | (start == 1)).all() & (start == 5).any()
