@@ -206,8 +206,13 @@ def _resolve_within(labels: list[str], within: str) -> dict[str, str]:
 
 
 def _common_country(labels: list[str], countries: int) -> str | None:
-    """The one country of which most labels name subdivisions, if they are several and outnumber the countries."""
-    votes = Counter(code for label in labels for code in _countries_by_subdivision_name().get(_bare(label)[0], ()))
+    """The one country of which most labels name subdivisions, if they are several and outnumber the countries.
+
+    North and South are regions of Cameroon, but such words are no evidence.
+    """
+    ordinary = {*_spellings()["ordinary"], *_types_by_word()}
+    proper = [label for label in labels if not all(word in ordinary or word.isdigit() for word in _words(label))]
+    votes = Counter(code for label in proper for code in _countries_by_subdivision_name().get(_bare(label)[0], ()))
     (best, count), (_, second) = [*votes.most_common(2), ("", 0), ("", 0)][:2]
     return best if count > max(countries, second, 1, len(labels) / 2) else None
 
