@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mortframe.model.notes import Notes
     from mortframe.model.option import Option
     from mortframe.model.periods import Periods
+    from mortframe.model.remote import Download, Login, Queue, Remote
     from mortframe.model.rows import Rows
     from mortframe.model.source import Source
     from mortframe.report.result import Result
@@ -31,6 +32,7 @@ __all__ = [
     "Ages",
     "Baseline",
     "Comparison",
+    "Download",
     "Evidence",
     "Expectation",
     "File",
@@ -38,12 +40,15 @@ __all__ = [
     "Indicator",
     "LifeTable",
     "LoadOptions",
+    "Login",
     "Lookup",
     "Measure",
     "MortframeError",
     "Notes",
     "Option",
     "Periods",
+    "Queue",
+    "Remote",
     "Result",
     "Rows",
     "Source",
@@ -69,6 +74,7 @@ _HOMES = {
     "model.notes": "Notes",
     "model.option": "Option",
     "model.periods": "Periods",
+    "model.remote": "Download Login Queue Remote",
     "model.rows": "Rows",
     "model.source": "Source",
     "transforms.life_table": "life_table",

@@ -48,19 +48,24 @@ class Settings(NamedTuple):
     @contextmanager
     def warehouse(self) -> Iterator["Warehouse"]:
         """The warehouse, showing the progress of its work while standard error is a terminal."""
+        from mortframe.cli.printing import print_notes
         from mortframe.workflows.api import connect
 
-        if not sys.stderr.isatty():
-            yield connect(self.db, plugins=self.plugins, without=self.without)
-            return
-        from rich.console import Console
-        from rich.markup import escape
-        from rich.progress import Progress
+        with _progress() as show:
+            warehouse = connect(self.db, plugins=self.plugins, without=self.without, progress=show)
+            yield warehouse
+        print_notes(warehouse.plugin_problems)
 
-        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            line = bar.add_task("Working", total=None)
 
-            def show(task: str, done: float, total: float | None) -> None:
-                bar.update(line, description=escape(task), completed=done, total=total)
+@contextmanager
+def _progress() -> Iterator[Callable[[str, float, float | None], None]]:
+    if not sys.stderr.isatty():
+        yield lambda task, done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
 
-            yield connect(self.db, plugins=self.plugins, without=self.without, progress=show)
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        line = bar.add_task("Working", total=None)
+        yield lambda task, done, total: bar.update(line, description=escape(task), completed=done, total=total)

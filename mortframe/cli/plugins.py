@@ -33,4 +33,4 @@ def command(settings: Settings, style: str) -> None:
         click.echo()
     if off := listing.filter(kind="switched off")["name"].to_list():
         click.echo(f"Switched off: {', '.join(off)}")
-    print_notes(listing.filter(kind="problem")["help"])
+    print_notes(each for each in listing.filter(kind="problem")["help"] if each not in warehouse.plugin_problems)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mortframe.model.files import File
 from mortframe.model.load_options import LoadOptions
 from mortframe.model.notes import Notes
+from mortframe.model.remote import Remote
 from mortframe.model.rows import Rows
 
 
@@ -23,5 +24,7 @@ class Source:
     """Who made the data, and on what terms."""
     accepts: Collection[str] = ()
     """The `LoadOptions` that `read` honours. Any other is refused. The core applies `through` for every source."""
+    remote: Remote | None = None
+    """Where `refresh` finds its files."""
     fallback: bool = False
     """Takes the files that no other source recognises: all that the user named, and those that it recognises."""

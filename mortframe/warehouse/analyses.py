@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from mortframe.model.notes import Notes
 from mortframe.warehouse.store import Store
 
 TABLE_OF = {"value": "results", "by_age": "result_schedules", "matrix": "result_matrices"}
@@ -54,3 +55,11 @@ def measures_of(store: Store, analysis: str) -> pl.DataFrame:
            where analysis = $analysis order by list_position(indicators, indicator), position, measure""",
         analysis=analysis,
     )
+
+
+def notes_of(store: Store, analysis: str) -> Notes:
+    """An analysis's notes, gathered by kind."""
+    notes = Notes()
+    for message, place, detail in rows_of(store, "notes", analysis).select("message", "place", "detail").iter_rows():
+        notes.add(message, place=place, detail=detail)
+    return notes

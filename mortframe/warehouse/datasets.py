@@ -76,7 +76,7 @@ def put_notes(store: Store, notes: Notes, *, dataset: str | None = None, analysi
     )
 
 
-def seal(store: Store, dataset: str, recipe: str | None = None) -> None:
+def seal(store: Store, dataset: str) -> None:
     """After a load: fingerprint the dataset, and forget the files, and their notes, of which no row is left."""
     digest, used = hashlib.sha256(), list[int]()
     for table in TABLES:
@@ -98,8 +98,13 @@ def seal(store: Store, dataset: str, recipe: str | None = None) -> None:
         dataset=dataset,
     )
     store.run("delete from datasets where dataset = $dataset", dataset=dataset)
-    row = {"dataset": dataset, "loaded_at": store.now, "fingerprint": digest.hexdigest()[:32], "recipe": recipe}
+    row = {"dataset": dataset, "loaded_at": store.now, "fingerprint": digest.hexdigest()[:32]}
     store.insert("datasets", [row])
+
+
+def put_recipe(store: Store, dataset: str, recipe: str) -> None:
+    """Record from what `refresh` built a dataset."""
+    store.run("update datasets set recipe = $recipe where dataset = $dataset", dataset=dataset, recipe=recipe)
 
 
 def drop_dataset(store: Store, dataset: str) -> None:

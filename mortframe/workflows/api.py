@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
@@ -16,14 +16,19 @@ from mortframe.warehouse import connection
 from mortframe.warehouse.query import query
 from mortframe.workflows.backtest import Backtest, backtest
 from mortframe.workflows.compute import compute
+from mortframe.workflows.config import read_config
 from mortframe.workflows.demo import Demo, demo
 from mortframe.workflows.drop import drop
+from mortframe.workflows.export import export
 from mortframe.workflows.load import Load, Loaded, load
 from mortframe.workflows.load_arguments import load_options, several
 from mortframe.workflows.method import requests_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
 from mortframe.workflows.status import Status, status
+
+if TYPE_CHECKING:
+    from mortframe.workflows.refresh import Refreshed
 
 
 class Warehouse:
@@ -85,6 +90,30 @@ class Warehouse:
         with connection.reading(self.path) as store:
             return backtest(store, self._plugins, options, self._progress)
 
+    def refresh(
+        self, file: str | Path = "mortframe.toml", *, offline: bool = False, dry_run: bool = False
+    ) -> "Refreshed":
+        """Bring the datasets and analyses of a file up to date. Check `.failed`: one failure does not stop the rest."""
+        from mortframe.workflows.refresh import refresh  # only now, as it brings the network library
+
+        return refresh(self.path, read_config(Path(file), self._plugins), offline, dry_run, self._progress)
+
+    def export(
+        self,
+        name: str = "results",
+        *,
+        output: str | Path,
+        kind: str | None = None,
+        by_age: bool = False,
+        partition_by: Any = (),
+    ) -> list[str]:
+        """Write an analysis, table or view as CSV, Parquet or xlsx, by the file's ending. Returns the data's credits.
+
+        `kind` is `analysis`, which is tried first, or `table`.
+        """
+        with connection.reading(self.path) as store:
+            return export(store, name, Path(output), kind, by_age, several(partition_by))
+
     def demo(self) -> Demo:
         """Load the bundled sample and run its analyses."""
         return demo(self.path, self._plugins, self._progress)
@@ -110,6 +139,11 @@ class Warehouse:
     def plugins(self) -> pl.DataFrame:
         """Every source, baseline and indicator, with its options. What was set aside is of the kind `problem`."""
         return self._plugins.listing()
+
+    @property
+    def plugin_problems(self) -> list[str]:
+        """Why each plugin that was set aside so far was so."""
+        return list(self._plugins.problems)
 
     def register(self, plugin: object) -> None:
         """Add a plugin: a file, a module or object with hooks, or a bare `Source`, `Baseline` or `Indicator`."""

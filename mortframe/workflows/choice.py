@@ -34,6 +34,16 @@ Choice = Mapping[str, str | None]
 """For each role, one place's dataset."""
 
 
+class Ambiguous(MortframeError):
+    """Several datasets could serve."""
+
+    def __init__(self, role: str, place: str, datasets: list[str]) -> None:
+        super().__init__(
+            f"Several datasets have {role} for {place}: {listing(datasets)}. Choose one with {_FLAGS[role]}."
+        )
+        self.datasets = datasets
+
+
 def stored_groups(store: Store, causes: Causes) -> Groups:
     """What could serve in each role."""
     return {
@@ -76,9 +86,7 @@ class _Chooser:
         if own := next((each for each in preferred if each in able), None):
             return own
         if len(able) > 1:
-            raise MortframeError(
-                f"Several datasets have {role} for {place}: {listing(able)}. Choose one with {_FLAGS[role]} DATASET."
-            )
+            raise Ambiguous(role, place, able)
         return able[0] if able else None
 
     def choose(self, place: str) -> Choice:

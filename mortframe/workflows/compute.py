@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from mortframe.model.indicator import Indicator
+from mortframe.model.notes import Notes
 from mortframe.model.request import Request
 from mortframe.transforms.measures import Values
 from mortframe.warehouse import analyses, datasets, inputs, views
@@ -110,7 +111,7 @@ def compute(
     *,
     folder: Path = Path(),
     recipe: str | None = None,
-) -> None:
+) -> Notes:
     """Store an analysis in the place of any of the same name, within the caller's transaction.
 
     `folder` is where files that options name are looked for.
@@ -151,3 +152,4 @@ def compute(
         "recipe": recipe,
     }
     store.insert("analyses", [row])
+    return analysis.notes

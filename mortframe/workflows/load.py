@@ -32,7 +32,6 @@ class Load:
     options: LoadOptions = field(default_factory=LoadOptions)
     credit: str | None = None
     """Takes the place of the source's credit."""
-    recipe: str | None = None
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,7 @@ def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, p
         shown.extend(notes)
     for dataset, notes in kept.items():
         datasets.put_notes(store, notes, dataset=dataset)
-        datasets.seal(store, dataset, request.recipe)
+        datasets.seal(store, dataset)
         shown.extend(notes)
     contents = catalogue.contents(store, just_loaded=True)
     if contents.is_empty() and not set(kept) & set(store.texts("select dataset from files")):

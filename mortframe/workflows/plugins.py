@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import metadata
@@ -83,38 +84,39 @@ class Plugins:
             self._add_given(plugin)
         return manager
 
-    def _add_given(self, plugin: object) -> None:
+    def _add_given(self, plugin: object, insist: bool = False) -> None:
         if isinstance(plugin, str | Path):
             path = Path(plugin)
             if not path.is_file():
                 raise UsageError(f"The plugin file {path} does not exist.")
-            self._add(path.stem, hashlib.sha256(path.read_bytes()).hexdigest()[:12], lambda: _import_file(path))
+            name, version = path.name, hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+            self._add(name, version, lambda: _import_file(path), insist)
         else:
-            name = getattr(plugin, "__name__", None) or getattr(plugin, "name", None) or type(plugin).__name__
-            self._add(name, str(getattr(plugin, "__version__", "unversioned")), lambda: plugin)
+            name = getattr(plugin, "__name__", None) or type(plugin).__name__
+            self._add(name, str(getattr(plugin, "__version__", "unversioned")), lambda: plugin, insist)
 
-    def _offered(self, name: str, plugin: object) -> Iterator[tuple[type, object]]:
+    def _offered(self, plugin: object) -> list[tuple[type, object]]:
         if isinstance(plugin, Source | Baseline | Indicator):
-            yield type(plugin), plugin
-            return
-        self._manager.register(plugin, f"{name}-{id(plugin)}")
-        self._manager.check_pending()
-        for kind in self._items:
-            for hook in getattr(self._manager.hook, f"register_{kind.__name__.lower()}s").get_hookimpls():
-                if hook.plugin is plugin:
-                    yield from ((kind, item) for item in hook.function())
-
-    def _add(self, name: str, version: str, load: Callable[[], object]) -> None:
-        if name in self.without:
-            self.switched_off.add(name)
-            return
-        plugin = None
+            return [(type(plugin), plugin)]
         try:
-            offered = list(self._offered(name, plugin := load()))
-        except (Exception, SystemExit) as problem:
-            self.problems.append(f"The plugin '{name}' failed to load: {type(problem).__name__}: {problem}")
-            if plugin is not None and self._manager.is_registered(plugin):
+            self._manager.register(plugin, str(id(plugin)))
+            self._manager.check_pending()
+            hooks = {kind: getattr(self._manager.hook, f"register_{kind.__name__.lower()}s") for kind in self._items}
+            return [(kind, item) for kind, hook in hooks.items() for items in hook() for item in items]
+        finally:  # one plugin at a time, so that each fault has an owner
+            if self._manager.is_registered(plugin):
                 self._manager.unregister(plugin)
+
+    def _add(self, name: str, version: str, load: Callable[[], object], insist: bool = False) -> None:
+        """With `insist`, it cannot be switched off, and takes the place of an earlier plugin of its own name."""
+        without = set() if insist else self.without
+        if off := without & {name, name.removesuffix(".py")}:
+            self.switched_off |= off
+            return
+        try:
+            offered = self._offered(load())
+        except (Exception, SystemExit) as problem:
+            self.problems.append(f"The plugin '{name}' failed to load: {type(problem).__name__}: {problem}.")
             return
         if not offered:
             self.problems.append(f"The plugin '{name}' registers nothing. Is its hook marked with @mortframe.hookimpl?")
@@ -122,13 +124,11 @@ class Plugins:
             word = kind.__name__.lower()
             if not isinstance(item, Source | Baseline | Indicator) or not isinstance(item, kind):
                 self.problems.append(f"The plugin '{name}' gave a {type(item).__name__} in place of a {kind.__name__}.")
-            elif item.name in self.without:
+            elif item.name in without:
                 self.switched_off.add(item.name)
             elif not _NAME.fullmatch(str(item.name)):
-                self.problems.append(f"The plugin '{name}' names a {word} '{item.name}'. Use a-z, 0-9 and hyphens.")
-            elif (taken := self._items[kind].get(item.name)) and not (
-                taken.plugin == name and taken.version == "unversioned"
-            ):
+                self.problems.append(f"The plugin '{name}' names its {word} '{item.name}'. Use a-z, 0-9 and hyphens.")
+            elif (taken := self._items[kind].get(item.name)) and not (insist and taken.plugin == name):
                 self.problems.append(
                     f"The plugin '{name}' takes the {word} name '{item.name}', which the plugin '{taken.plugin}' has."
                 )
@@ -139,15 +139,24 @@ class Plugins:
         """Add a module, object, file, or a bare source, baseline or indicator. A fault in it is raised."""
         _ = self._manager
         before = len(self.problems)
-        self._add_given(plugin)
+        self._add_given(plugin, insist=True)
         if faults := self.problems[before:]:
             del self.problems[before:]
             raise MortframeError(" ".join(faults))
-        self._extra.append(plugin)
 
     def plus(self, *extra: object, without: Collection[str] = ()) -> "Plugins":
-        """Another set, with some more and some fewer."""
-        return Plugins([*self._extra, *extra], {*self.without, *without})
+        """Another set, with some more and some fewer. Its `problems` are those of the added ones."""
+        _ = self._manager
+        other = copy(self)
+        other.without = {*self.without, *without}
+        other.problems, other.switched_off = [], self.switched_off | set(without)
+        other._items = {
+            kind: {name: entry for name, entry in entries.items() if not {name, entry.plugin} & set(without)}
+            for kind, entries in self._items.items()
+        }
+        for plugin in extra:
+            other._add_given(plugin)
+        return other
 
     def every(self, kind: type[Item]) -> list[Registered[Item]]:
         """All of a kind, by name."""

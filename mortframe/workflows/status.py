@@ -1,16 +1,23 @@
 """What is stored, and which analyses no longer match their inputs."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from mortframe.model.baseline import Baseline
+from mortframe.model.errors import MortframeError
 from mortframe.model.files import File
 from mortframe.model.indicator import Indicator
-from mortframe.warehouse import analyses, catalogue
+from mortframe.model.notes import Notes
+from mortframe.model.request import Request
+from mortframe.warehouse import analyses, catalogue, inputs
 from mortframe.warehouse.store import Store
+from mortframe.workflows.causes import asked_causes
+from mortframe.workflows.choice import Ambiguous, choose, stored_groups
+from mortframe.workflows.method import method_of
 from mortframe.workflows.plugins import Plugins
 
 
@@ -24,8 +31,30 @@ class Status:
     """One row for each analysis. `stale` says why it no longer matches its inputs, or is null."""
 
 
-def staleness(store: Store, plugins: Plugins) -> dict[str, str]:
-    """Why each stale analysis is so."""
+def _newcomers(store: Store, plugins: Plugins, only: str | None) -> Iterator[tuple[str, str]]:
+    """Each analysis for which a dataset loaded since would now be chosen, or would make the choice ambiguous."""
+    rows = store.frame(
+        """select analysis, baseline, options, list(dataset order by dataset) from analyses a, datasets d
+           where loaded_at > computed_at and analysis = coalesce($only, analysis) and not exists (
+               from analysis_inputs i where i.analysis = a.analysis and kind = 'dataset' and name = dataset
+           ) group by all""",
+        only=only,
+    )
+    for analysis, baseline, options, later in rows.iter_rows():
+        request = replace(Request(**json.loads(options)), indicators=(), baseline=baseline, option={})
+        try:
+            causes = asked_causes(request.cause, inputs.stored_causes(store), Notes())
+            choices = choose(store, request, method_of(plugins, request), stored_groups(store, causes), Notes())
+            chosen = {dataset for choice in choices.values() for dataset in choice.values()}
+        except Ambiguous as problem:
+            chosen = set(problem.datasets)
+        except MortframeError:
+            continue
+        yield from ((analysis, f"the dataset '{name}' could now serve") for name in later if name in chosen)
+
+
+def staleness(store: Store, plugins: Plugins, only: str | None = None) -> dict[str, str]:
+    """Why each stale analysis is so. With `only`, the answer for the others may be incomplete."""
     digests = analyses.dataset_fingerprints(store)
     current = {entry.item.name: entry.version for entry in plugins.every(Indicator)}
     current |= {entry.item.name: entry.version for entry in plugins.every(Baseline)}
@@ -45,6 +74,8 @@ def staleness(store: Store, plugins: Plugins) -> dict[str, str]:
         if now != digest or (kind == "analysis" and name in reasons):
             change = "is gone" if now is None else "has changed" if now != digest else "is stale"
             reasons.setdefault(analysis, []).append(f"the {kind} '{name}' {change}")
+    for analysis, why in _newcomers(store, plugins, only):
+        reasons.setdefault(analysis, []).append(why)
     return {analysis: "; ".join(why) for analysis, why in reasons.items()}
 
 

@@ -43,7 +43,7 @@ def test_deaths_of_unknown_week_are_shared_over_their_year(warehouse):
 @pytest.mark.parametrize("period", ["2020-04-13", "2022", "2020-04-12..2020-04-18"])
 def test_no_other_period_is_split_or_taken_as_whole(warehouse, period):
     weekly(warehouse, lambda week: 70)
-    with pytest.raises(MortframeError, match="2018-W01..2021-W52"):
+    with pytest.raises(MortframeError, match=r"2018-W01\.\.2021-W52"):
         warehouse.compute("excess", period=period, by="total")
 
 

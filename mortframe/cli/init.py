@@ -1,0 +1,36 @@
+"""`mortframe init`."""
+
+from pathlib import Path
+
+import click
+
+from mortframe.model.errors import MortframeError, UsageError, suggestion
+
+
+@click.command("init")
+@click.argument("name", default="plain")
+@click.option("-o", "--output", type=Path, default="mortframe.toml", metavar="FILE", help="Default: mortframe.toml.")
+def command(name: str, output: Path) -> None:
+    """Write a commented mortframe.toml to start from.
+
+    NAME is plain (the default), or the study of one of the three papers: mul, pll or saveable.
+
+    \b
+    Example:
+      mortframe init pll
+    """
+    from importlib import resources
+
+    starters = {
+        file.name.removesuffix(".toml"): file for file in (resources.files("mortframe.sample") / "starters").iterdir()
+    }
+    if name not in starters:
+        raise UsageError(f"There is no starter '{name}'. {suggestion(name, starters)}")
+    try:
+        with output.open("xb") as stream:
+            stream.write(starters[name].read_bytes())
+    except FileExistsError:
+        raise MortframeError(f"{output} is there already. Remove it, or name another file with -o.") from None
+    click.echo(
+        f"Wrote {output}. Read it, then run: mortframe refresh{f' {output}' * (str(output) != 'mortframe.toml')}"
+    )

@@ -1,0 +1,1 @@
+"""The one downloader. No other package uses the network."""

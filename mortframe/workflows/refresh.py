@@ -1,0 +1,218 @@
+"""Bring everything in `mortframe.toml` up to date, each dataset and analysis in a transaction of its own."""
+
+import glob
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+
+from mortframe.download.fetch import Fetched, Order, cached, fetch
+from mortframe.model.errors import MortframeError
+from mortframe.model.files import File
+from mortframe.model.notes import Note, Notes
+from mortframe.model.request import Request
+from mortframe.model.source import Source
+from mortframe.reading.archives import _on_disk as on_disk
+from mortframe.reading.archives import unpacked
+from mortframe.warehouse import connection, datasets
+from mortframe.warehouse.revisions import analysis_revision, dataset_revision
+from mortframe.workflows.compute import compute
+from mortframe.workflows.config import Config, Dataset
+from mortframe.workflows.load import load
+from mortframe.workflows.progress import Progress
+from mortframe.workflows.status import staleness
+
+UNCHANGED, FAILED = "unchanged", "failed"
+_READERS = "select distinct dataset, source from files"
+
+
+@dataclass(frozen=True)
+class Step:
+    """What became of one dataset or analysis."""
+
+    kind: str
+    name: str
+    outcome: str
+    """`unchanged`, `loaded`, `computed`, `kept` or `failed`; in a dry run also `would load` and so on."""
+    details: list[str] = field(default_factory=list)
+    """Why, and what changed."""
+    notes: list[Note] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    """What a refresh did."""
+
+    steps: list[Step]
+    notes: list[Note]
+
+    @property
+    def failed(self) -> list[Step]:
+        """The steps that failed. What they would have replaced is still stored."""
+        return [step for step in self.steps if step.outcome == FAILED]
+
+
+def _digest(*parts: object) -> str:
+    text = json.dumps([metadata.version("mortframe"), *parts], default=str, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _local(dataset: Dataset, folder: Path) -> list[File]:
+    files: dict[Path, File] = {}
+    for pattern in dataset.files:
+        path = Path(pattern).expanduser()
+        matches = (
+            [path]
+            if (folder / path).exists()
+            else sorted(map(Path, glob.glob(str(path), root_dir=folder, recursive=True)))
+        )  # noqa: PTH207
+        if not matches:
+            raise MortframeError(f"No file matches '{pattern}' in {folder.resolve()}.")
+        for file in (file for match in matches for file in on_disk(folder / match)):
+            name = file.path.relative_to(folder) if file.path.is_relative_to(folder) else file.path
+            files.setdefault(file.path, replace(file, name=name.as_posix()))
+    return list(files.values())
+
+
+@dataclass
+class _Refresh:
+    path: Path
+    config: Config
+    offline: bool
+    dry_run: bool
+    progress: Progress
+
+    def _stored(self, sql: str) -> list[tuple[str, str]]:
+        if not connection.exists(self.path):
+            return []
+        with connection.reading(self.path) as store:
+            return store.frame(sql).rows()
+
+    def _download(self, dataset: Dataset) -> list[Fetched]:
+        remote = dataset.publisher and dataset.publisher.remote
+        login, queue = (remote.login, remote.queue) if remote else (None, None)
+        orders = [Order(base, downloads, dataset.size_limit, login, queue) for base, downloads in dataset.sites]
+        return [each for order in orders for each in (cached(order) if self.offline else fetch(order, self.progress))]
+
+    def _recipe(self, dataset: Dataset, files: list[File], sources: set[str]) -> str:
+        """A digest of all that went into a dataset. `sources` are those that read its files."""
+        load = dataset.load
+        versions = {
+            each.item.name: each.version for each in self.config.plugins.every(Source) if each.item.name in sources
+        }
+        options = load.options.given() | {"vocabulary": [File(Path(p), p).sha256 for p in load.options.vocabulary]}
+        return _digest([(file.name, file.sha256) for file in files], options, load.source, load.credit, versions)
+
+    def dataset(self, name: str) -> Step:
+        """Reload a dataset whole if its files, options or reader have changed."""
+        dataset, stored = self.config.datasets[name], dict(self._stored("select dataset, recipe from datasets"))
+        files = _local(dataset, self.config.folder)
+        if self.dry_run and dataset.sites and not self.offline:
+            names = [Order(base, each, 0).name(download) for base, each in dataset.sites for download in each]
+            return Step("dataset", name, "would download, and load if changed", names)
+        fetched = self._download(dataset)
+        files += [each.file for each in fetched]
+        step = Step("dataset", name, UNCHANGED)
+        readers = {source for owner, source in self._stored(_READERS) if owner == name}
+        if stored.get(name) != self._recipe(dataset, files, readers):
+            if self.dry_run:
+                return Step(
+                    "dataset",
+                    name,
+                    "would load",
+                    ["its files or options have changed" if name in stored else "it is new"],
+                )
+            with unpacked(files) as members, connection.writing(self.path) as store:
+                with dataset_revision(store, name) as changes:
+                    datasets.drop_dataset(store, name)
+                    loaded = load(store, self.config.plugins, members, dataset.load, self.progress)
+                readers = {source for owner, source in store.frame(_READERS).rows() if owner == name}
+                datasets.put_recipe(store, name, self._recipe(dataset, files, readers))
+                datasets.prune_places(store)
+            changes += ["it replaces what `mortframe load` had put there"] * (stored.get(name, "") is None)
+            step = Step("dataset", name, "loaded", changes, loaded.notes)
+        for each in [] if self.dry_run else fetched:
+            each.entry.approve(each.file.path)
+        return step
+
+    def _why(self, name: str, recipe: str) -> str | None:
+        """Why an analysis must be computed, if it must."""
+        stored = dict(self._stored("select analysis, recipe from analyses"))
+        if stored.get(name) != recipe:
+            return "its options have changed" if name in stored else "it is new"
+        with connection.reading(self.path) as store:
+            return staleness(store, self.config.plugins, name).get(name)
+
+    def analysis(self, name: str, earlier: list[Step]) -> Step:
+        """Recompute an analysis if its inputs, options or plugins have changed."""
+        request = self.config.analyses[name]
+        recipe = _digest(asdict(request))
+        read = {
+            what
+            for owner, what in self._stored("select analysis, kind || ' ' || name from analysis_inputs")
+            if owner == name
+        }
+        inputs = [step for step in earlier if f"{step.kind} {step.name}" in read]
+        why = self._why(name, recipe)
+        if broken := [step for step in inputs if step.outcome == FAILED]:
+            return Step(
+                "analysis", name, "kept", [f"the {broken[0].kind} '{broken[0].name}' failed, so the old results stay"]
+            )
+        if self.dry_run and (why or any(step.outcome != UNCHANGED for step in inputs)):
+            return Step("analysis", name, "would compute", [why or "if its inputs change"])
+        if not why:
+            return Step("analysis", name, UNCHANGED)
+        with connection.writing(self.path, create=False) as store, analysis_revision(store, name) as changes:
+            notes = compute(
+                store, self.config.plugins, request, name, self.progress, folder=self.config.folder, recipe=recipe
+            )
+        return Step("analysis", name, "computed", [why, *changes], list(notes))
+
+    def leftovers(self) -> Notes:
+        """What an earlier refresh made, and the file no longer names."""
+        notes = Notes()
+        for table, column, named in (
+            ("datasets", "dataset", self.config.datasets),
+            ("analyses", "analysis", self.config.analyses),
+        ):
+            for name, recipe in self._stored(f"select {column}, recipe from {table} order by 1"):
+                if recipe and name not in named:
+                    notes.add("The file no longer names these, and they stay until `mortframe drop`", detail=name)
+        for problem in self.config.plugins.problems:
+            notes.add(problem.rstrip("."))
+        return notes
+
+
+def _attempt(kind: str, name: str, work: Callable[[], Step]) -> Step:
+    try:
+        return work()
+    except (MortframeError, OSError) as problem:
+        return Step(kind, name, FAILED, str(problem).splitlines())
+
+
+def _in_order(analyses: dict[str, Request]) -> list[str]:
+    """The file's order, but an analysis that an option names comes before the one that names it."""
+    ordered: dict[str, None] = {}
+
+    def visit(name: str, chain: tuple[str, ...]) -> None:
+        if name in analyses and name not in chain:
+            for value in analyses[name].option.values():
+                visit(value.partition(":")[0], (*chain, name))
+            ordered[name] = None
+
+    for name in analyses:
+        visit(name, ())
+    return list(ordered)
+
+
+def refresh(path: Path, config: Config, offline: bool, dry_run: bool, progress: Progress) -> Refreshed:
+    """One failure does not stop the rest."""
+    run = _Refresh(path, config, offline, dry_run, progress)
+    notes = run.leftovers()
+    steps = [_attempt("dataset", name, partial(run.dataset, name)) for name in config.datasets]
+    for name in _in_order(config.analyses):
+        steps.append(_attempt("analysis", name, partial(run.analysis, name, steps)))
+    return Refreshed(steps, list(notes))
