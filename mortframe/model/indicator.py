@@ -64,8 +64,10 @@ class Indicator:
     citation: str = ""
     leads: Sequence[str] = ()
     """The measures with which a report answers, of which the first is drawn. Default: the headline."""
+    lower_is_worse: bool = False
+    """Whether a shock lowers them. A report opens on the place and period that fared worst."""
     below_zero: str = ""
-    """What a negative value of those is, such as `a loss`. Default: `a gain`, if their meaning speaks of a loss."""
+    """What a negative value of them is, such as `a loss`. Default: `a gain`, if their meaning speaks of a loss."""
     charts: Callable[[Any], Iterable[Any]] | str | None = None
     """Takes the stored `Result`, and gives `mortframe.report.Figure`s or Altair charts in place of the standard ones.
 

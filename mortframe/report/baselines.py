@@ -32,7 +32,7 @@ def grouped(results: Sequence[Result]) -> list[list[Result]]:
     return list(groups.values())
 
 
-def baseline_labels(group: Sequence[Result]) -> list[str]:
+def _labels(group: Sequence[Result]) -> list[str]:
     """Each baseline's name, with that of the analysis where the same one comes twice."""
     names = [each.baseline for each in group]
     return [each.baseline if names.count(each.baseline) == 1 else f"{each.baseline} ({each.name})" for each in group]
@@ -45,7 +45,7 @@ def side_by_side(group: Sequence[Result]) -> list[Series]:
             lead,
             rows=pl.concat(
                 Series.of(each, lead.indicator, lead.measure).rows.with_columns(baseline=pl.lit(label))
-                for each, label in zip(group, baseline_labels(group), strict=True)
+                for each, label in zip(group, _labels(group), strict=True)
             ),
         )
         for lead in first_leads(group[0])

@@ -34,13 +34,15 @@ class Basis:
 
 
 def _credits(files: pl.DataFrame) -> list[Credit]:
+    """A file is named with its own folder only, so that the page does not tell where its author keeps things."""
+    name = pl.col("file").str.replace(r"^.*[/\\]([^/\\]+[/\\][^/\\]+)$", "$1")
     date = pl.col("modified_at").dt.strftime("dated %Y-%m-%d").fill_null("date not recorded")
     return [
         Credit(
             dataset,
             credit,
             ", ".join(rows["role"].unique().sort()),
-            rows.select("file", date, pl.col("sha256").str.head(12)).unique().sort(pl.all()).rows(),
+            rows.select(name, date, pl.col("sha256").str.head(12)).unique().sort(pl.all()).rows(),
         )
         for (dataset, credit), rows in files.sort("dataset", "credit").group_by(
             "dataset", "credit", maintain_order=True

@@ -18,7 +18,7 @@ MOST_ROWS = 100_000
 
 
 def opening_choice(series: Series, wanted: Mapping[str, object]) -> Choice:
-    """Of the rows that have the wanted codes or labels, the one furthest from zero, for both sexes if there is one."""
+    """Of the rows that have the wanted codes or labels, the worst, for both sexes if there is one."""
     rows, names = series.rows, labels(series.result)
     for key, given in wanted.items():
         if key not in KEYS:
@@ -29,7 +29,7 @@ def opening_choice(series: Series, wanted: Mapping[str, object]) -> Choice:
                 f"'{series.result.name}' has no result for {key} '{given}'. {suggestion(label, known)}"
             )
         rows = rows.filter(pl.col(key) == label)
-    best = rows.sort(pl.col("sex") == BOTH, pl.col("value").abs(), descending=True, maintain_order=True)
+    best = rows.sort(pl.col("sex") == BOTH, series.severity, descending=True, maintain_order=True)
     return best.select(KEYS).row(0, named=True)
 
 

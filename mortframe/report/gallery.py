@@ -30,7 +30,7 @@ def unused_name(text: str, taken: Collection[str]) -> str:
 def _for_json(rows: pl.DataFrame) -> pl.DataFrame:
     """Dates as text, and numbers no longer than a chart needs, with null for those that are not finite."""
     x = cs.float()
-    short = pl.when(x.abs() < 1e6).then(x.round_sig_figs(6)).when(x.is_finite()).then(x.round())
+    short = pl.when(x.abs() < 1e6).then(x.round_sig_figs(9)).when(x.is_finite()).then(x.round())
     return rows.with_columns(short.name.keep(), cs.temporal().cast(pl.String), cs.decimal().cast(pl.Float64))
 
 

@@ -17,7 +17,7 @@ function rowsOf({ by, columns, slices }, choice) {
 
 function shownWords({ by }, { choice, words }) {
   const keys = Object.keys(choice).filter((key) => by.includes(key));
-  return keys.map((key) => new Map(words[key]).get(choice[key])).join(" · ");
+  return keys.map((key) => new Map(words[key]).get(choice[key])).filter(Boolean).join(" · ");
 }
 
 function nothingHere(section) {
@@ -35,7 +35,7 @@ function specOf(chart, section, width) {
 }
 
 function embed(box, spec, width) {
-  const legend = { ...config.legend, columns: Math.max(1, Math.floor(width / 170)) };
+  const legend = { ...config.legend, columns: Math.max(1, Math.floor(width / 210)) };
   return vegaEmbed(box, spec, { config: { ...config, legend }, renderer: "svg", actions: false });
 }
 

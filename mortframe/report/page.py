@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from mortframe.report.choices import Slices
 from mortframe.report.gallery import ChartWarning, Plate, unused_name
 from mortframe.report.result import Result
 from mortframe.report.sections import Section, sections_of
-from mortframe.report.sentences import Amount
+from mortframe.report.sentences import Amount, Aside
 from mortframe.report.standalone import FORMATS, image, sheet, titled
 from mortframe.report.style import CONFIG
 from mortframe.report.words import choice_words, indicator_words, shown_words, window_words
@@ -50,6 +51,12 @@ def _packed(section: Section, anchor: str) -> _Packed:
     return _Packed(section, anchor, data | {"charts": charts, "tables": tables})
 
 
+@cache
+def _libraries() -> str:
+    """Vega, Vega-Lite and Vega-Embed as one script, which takes a second or two to put together."""
+    return vl_convert.javascript_bundle()  # type: ignore[call-arg]
+
+
 def _html(parts: Sequence[_Packed]) -> str:
     def asset(name: str) -> str:
         return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
@@ -57,8 +64,9 @@ def _html(parts: Sequence[_Packed]) -> str:
     templates = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    templates.tests["amount"] = lambda part: isinstance(part, Amount)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "sort_keys": False}
+    templates.tests["amount"] = lambda text: isinstance(text, Amount)
+    templates.tests["aside"] = lambda text: isinstance(text, Aside)
     return templates.from_string(asset("page.html")).render(
         parts=parts,
         data={"config": CONFIG, "sections": {part.anchor: part.data for part in parts}},
@@ -67,7 +75,7 @@ def _html(parts: Sequence[_Packed]) -> str:
         window_words=window_words,
         version=metadata.version("mortframe"),
         style=asset("page.css"),
-        libraries=vl_convert.javascript_bundle(),  # type: ignore[call-arg]
+        libraries=_libraries(),
         script=asset("page.js"),
     )
 

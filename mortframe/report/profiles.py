@@ -1,6 +1,8 @@
 """A measure along time or age."""
 
 import json
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +17,7 @@ from mortframe.report.style import (
     HEIGHT,
     INK,
     PALETTE,
+    WHISKERS,
     WIDTH,
     value_axis,
     value_columns,
@@ -23,6 +26,7 @@ from mortframe.report.style import (
 )
 from mortframe.report.words import PLURALS, capitalised, window_words
 
+_FEW = 12
 _MOST_BARS = 36
 _MOST_DOTS = 60
 _TICKS = alt.ExprRef(expr="max(3, width / 90)")
@@ -41,21 +45,25 @@ class _Along:
     discrete: bool
 
 
+def _runs(series: Series, lines: Collection[str]) -> pl.DataFrame:
+    """The rows in order of time, with a column `run` that changes at every gap, so that no line bridges one."""
+    end = pl.col("period_end")
+    step = end.diff().dt.total_days()
+    usual = series.rows.select(end.unique().sort()).select(step.median()).item() or 0
+    gap = (pl.col("period_start") > end.shift()) | (step > 1.5 * usual)
+    rows = series.rows.sort(end, maintain_order=True)
+    return rows.with_columns(run=gap.fill_null(False).cum_sum().over(*{*keys_but("period"), *lines}))
+
+
 def _time(series: Series, discrete: bool, *lines: str) -> _Along:
-    """Periods by their labels, or on a calendar, where `run` changes at every gap so that no line bridges one."""
-    window, steps = window_words(series.result), series.count("period")
+    """Periods by their labels, or on a calendar. `lines` are the keys that tell one line from another."""
+    window, steps, rows = window_words(series.result), series.count("period"), _runs(series, lines)
     title = f"Last of the {window}" if window else None
     tooltip = alt.Tooltip("period:N", title=f"{window} to" if window else "Period")
-    rows = series.rows.sort("period_end", maintain_order=True)
     if discrete:
         axis = alt.Axis(title=title, labelAngle=0, labelOverlap=True, labelSeparation=8)
-        return _Along(rows, ["period"], alt.X("period:O", axis=axis), tooltip, steps, discrete)
-    step = pl.col("period_end").diff().dt.total_days()
-    usual = rows.select(pl.col("period_end").unique().sort()).select(step.median()).item() or 0
-    rows = rows.with_columns(
-        date=pl.col("period_end") - pl.duration(days=1) if window else pl.col("period_start"),
-        run=(step > 1.5 * usual).fill_null(False).cum_sum().over(*keys_but("period"), *lines),
-    )
+        return _Along(rows, ["period", "run"], alt.X("period:O", axis=axis), tooltip, steps, discrete)
+    rows = rows.with_columns(date=pl.col("period_end") - pl.duration(days=1) if window else pl.col("period_start"))
     axis = alt.Axis(title=title, format=_DATES, tickCount=_TICKS, grid=False, labelSeparation=8)
     x = alt.X("date:T", axis=axis, scale=alt.Scale(type="utc", padding=6))
     return _Along(rows, ["period", "date", "run"], x, tooltip, steps, discrete)
@@ -76,12 +84,15 @@ def _layered(*layers: Any) -> Any:
 
 
 def _line(along: _Along, base: Any, **style: Any) -> Any:
-    return base.mark_line(strokeJoin="round", **style).encode(detail=[] if along.discrete else ["run:N"])
+    return base.mark_line(strokeJoin="round", **style).encode(detail=["run:N"] * ("run" in along.columns))
 
 
-def _band(along: _Along, base: Any, prefix: str, **style: Any) -> Any:
-    band = base.mark_area(opacity=0.25, aria=False, **style).encode(y=f"{prefix}lower:Q", y2=f"{prefix}upper:Q")
-    return band.encode(detail=[] if along.discrete else ["run:N"])
+def _band(along: _Along, base: Any, prefix: str) -> Any:
+    """An area, or a box at each of a few steps, which need not adjoin."""
+    ends = base.encode(y=f"{prefix}lower:Q", y2=f"{prefix}upper:Q")
+    if along.discrete and along.steps <= _FEW:
+        return ends.mark_bar(opacity=0.25, aria=False)
+    return ends.mark_area(opacity=0.25, aria=False).encode(detail=["run:N"] * ("run" in along.columns))
 
 
 def _dots(along: _Along, base: Any, **style: Any) -> Any:
@@ -98,7 +109,7 @@ def _alone(series: Series, along: _Along) -> tuple[Any, str]:
     if along.discrete:
         marks = [value.mark_bar(color=BLUE, opacity=0.8).encode(tooltip=tooltip)]
         whiskers = base.mark_rule(color=INK, strokeWidth=1 if along.steps <= _MOST_BARS else 0.5, aria=False)
-        spread, caption = whiskers.encode(y="lower:Q", y2="upper:Q"), "Thin lines are 95% intervals."
+        spread, caption = whiskers.encode(y="lower:Q", y2="upper:Q"), WHISKERS
     else:
         marks = [_line(along, value, strokeWidth=1.5), _dots(along, value).encode(tooltip=tooltip)]
         spread, caption = _band(along, base, ""), "The band is the 95% interval."
@@ -117,6 +128,7 @@ def _against(series: Series, reference: Series, along: _Along, names: tuple[str,
     return _layered(
         *[_band(along, other, "other_")] * reference.has_intervals,
         _line(along, other.encode(y="other_value:Q"), strokeDash=[5, 3], strokeWidth=1.5),
+        *[other.mark_point(size=20, aria=False).encode(y="other_value:Q")] * (along.steps <= _FEW),
         _line(along, value, strokeWidth=1.5),
         _dots(along, value).encode(tooltip=tooltip),
     )
@@ -143,24 +155,30 @@ def over_time(
     series: Series, against: Series | None = None, names: tuple[str, str] = ("Observed", "Expected")
 ) -> Figure:
     """A measure over the periods: with its own intervals, or `against` another one and that one's intervals."""
-    along = _time(series, series.count("period") <= (_MOST_BARS if against is None else 12))
-    return _figure(f"{series.measure}-over-time", series, along, keys_but("period"), against, names)
+    along = _time(series, series.count("period") <= (_MOST_BARS if against is None else _FEW))
+    figure = _figure(f"{series.measure}-over-time", series, along, keys_but("period"), against, names)
+    return replace(figure, title=f"{figure.title}, over time")
 
 
 def by_age(series: Series, against: Series | None = None, names: tuple[str, str] = ("Observed", "Expected")) -> Figure:
     """A measure over the ages: with its own intervals, or `against` another one and that one's intervals."""
     figure = _figure(f"{series.measure}-by-age", series, _ages(series), list(KEYS), against, names)
-    return figure if " age" in figure.title else replace(figure, title=f"{figure.title}, by age")
+    uneven = (series.rows["age_end"] - series.rows["age_start"]).drop_nulls().n_unique() > 1
+    return replace(
+        figure,
+        title=figure.title if re.search(r"\bage\b", figure.title) else f"{figure.title}, by age",
+        caption=(figure.caption + " The age groups differ in width." * uneven).strip(),
+    )
 
 
 def together(series: Series, key: str) -> Figure:
-    """Several places, causes or baselines over the periods, a colour each. Of many, the largest."""
-    total, caption = series.count(key), "Intervals are left out here." * series.has_intervals
+    """Several places, causes or baselines over the periods, a colour each. Of many, the worst hit."""
+    total, captions = series.count(key), []
     if total > len(PALETTE):
-        peaks = series.rows.group_by(key).agg(pl.col("value").abs().max()).sort("value", key, descending=True)
+        peaks = series.overall.group_by(key).agg(series.severity.max()).sort("value", key, descending=True)
         series = series.where(pl.col(key).is_in(peaks[key].head(len(PALETTE)).to_list()))
-        caption = f"The {len(PALETTE)} of {total:,} {PLURALS[key]} that reach the largest values. {caption}".strip()
-    along = _time(series, series.count("period") * series.count(key) <= _MOST_BARS, *{key} - set(KEYS))
+        captions.append(f"The {len(PALETTE)} of {total:,} {PLURALS[key]} with the worst single periods.")
+    along = _time(series, series.count("period") * series.count(key) <= _MOST_BARS, key)
     shown = series.rows[key].unique(maintain_order=True).to_list()
     base = alt.Chart().encode(
         x=along.x,
@@ -169,11 +187,13 @@ def together(series: Series, key: str) -> Figure:
     )
     tooltip = [alt.Tooltip(f"{key}:N", title=capitalised(key)), along.tooltip, *value_tooltips(series)]
     if along.discrete:
-        marks = [
-            base.mark_bar().encode(xOffset=alt.XOffset(f"{key}:N", scale=alt.Scale(domain=shown)), tooltip=tooltip)
-        ]
+        offset = alt.XOffset(f"{key}:N", scale=alt.Scale(domain=shown))
+        whiskers = alt.Chart().mark_rule(color=INK, aria=False).encode(along.x, offset, y="lower:Q", y2="upper:Q")
+        marks = [base.mark_bar().encode(offset, tooltip=tooltip), *[whiskers] * series.has_intervals]
+        captions += [WHISKERS] * series.has_intervals
     else:
         marks = [_line(along, base, strokeWidth=1.3), _dots(along, base).encode(tooltip=tooltip)]
+        captions += ["The intervals are not drawn here."] * series.has_intervals
     by = keys_but("period", key)
     return Figure(
         f"{series.measure}-by-period-and-{key}",
@@ -181,5 +201,5 @@ def together(series: Series, key: str) -> Figure:
         _layered(zero_rule("y"), *marks),
         along.rows.select(*by, key, *along.columns, *value_columns(series)),
         by=by,
-        caption=caption,
+        caption=" ".join(captions),
     )

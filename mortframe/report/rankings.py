@@ -5,34 +5,39 @@ import polars as pl
 
 from mortframe.report.figure import Figure, keys_but
 from mortframe.report.series import Series
-from mortframe.report.style import BLUE, INK, WIDTH, value_axis, value_columns, value_tooltips, zero_rule
+from mortframe.report.style import BLUE, INK, WHISKERS, WIDTH, value_axis, value_columns, value_tooltips, zero_rule
 from mortframe.report.words import PLURALS, capitalised
 
 _TOP, _BOTTOM = 20, 5
+_STEP = 22
+_ROOM = alt.ExprRef(expr="max(120, width / 3)")
 
 
 def ranking(series: Series, key: str = "place") -> Figure:
-    """A bar for each place, cause or sex, highest first, with its interval. Of many, the highest and the lowest."""
+    """A bar for each place, cause or sex, the worst hit first, with its interval. Of many, both ends."""
     by = keys_but(key)
-    rows = series.rows.sort("value", descending=True, maintain_order=True).with_columns(label=key)
-    captions = ["Thin lines are 95% intervals."] * series.has_intervals
+    rows = series.rows.sort(series.severity, descending=True, maintain_order=True).with_columns(label=key)
+    captions = [WHISKERS] * series.has_intervals
     if series.count(key) > _TOP + _BOTTOM:
         rank, size = pl.int_range(1, pl.len() + 1).over(by), pl.len().over(by)
         rows = rows.with_columns(label=pl.format("{}. {}", rank, key)).filter((rank <= _TOP) | (rank > size - _BOTTOM))
-        captions.insert(0, f"The {_TOP} highest and the {_BOTTOM} lowest {PLURALS[key]}, with their ranks.")
-    names = alt.Axis(title=None, ticks=False, domain=False, labelColor=INK, labelLimit=170, labelPadding=6)
+        captions.insert(0, f"The first {_TOP} and the last {_BOTTOM} {PLURALS[key]}, with their ranks.")
+    names = alt.Axis(title=None, ticks=False, domain=False, labelColor=INK, labelLimit=_ROOM, labelPadding=6)
     base = alt.Chart().encode(y=alt.Y("label:N", sort=None, axis=names))
-    bars = base.mark_bar(color=BLUE, opacity=0.8).encode(
+    bars = base.mark_bar(color=BLUE, opacity=0.8, size=_STEP - 5).encode(
         x=alt.X("value:Q", axis=value_axis(series.unit)),
         tooltip=[alt.Tooltip("label:N", title=capitalised(key)), *value_tooltips(series)],
     )
     whiskers = base.mark_rule(color=INK, aria=False).encode(x="lower:Q", x2="upper:Q")
-    chart = alt.layer(bars, *[whiskers] * series.has_intervals, zero_rule("x"))
+    numbers = base.mark_text(align="left", dx=10, color=INK, fontSize=12, aria=False).encode(
+        x=alt.value("width"), text=alt.Text("value:Q", format=f",.{series.decimals}f")
+    )
+    chart = alt.layer(bars, *[whiskers] * series.has_intervals, numbers, zero_rule("x"))
     title = capitalised(series.meaning)
     return Figure(
         f"{series.measure}-by-{key}",
         title if key in title.lower() else f"{title}, by {key}",
-        chart.properties(width=WIDTH, height=alt.Step(20 if series.count(key) > 8 else 28)),
+        chart.properties(width=WIDTH, height=_STEP * min(series.count(key), _TOP + _BOTTOM)),
         rows.select(*by, "label", *value_columns(series)),
         by=by,
         caption=" ".join(captions),

@@ -65,8 +65,8 @@ class Result:
     def chart(self, name: str | None = None, **choice: object) -> "alt.VConcatChart":
         """All its charts, or the one of that name, to show in a notebook or to `.save()` as SVG, PNG or PDF.
 
-        `place`, `cause`, `period` and `sex` choose what is shown. The default is both sexes, where the leading measure
-        is furthest from zero.
+        `place`, `cause`, `period` and `sex` choose what is shown. The default is both sexes, where the shock was
+        worst.
         """
         from mortframe.report.standalone import chart_of
 

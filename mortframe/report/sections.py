@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from mortframe.report.baselines import baseline_labels, grouped, side_by_side
+from mortframe.report.baselines import grouped, side_by_side
 from mortframe.report.basis import Basis, basis_of
 from mortframe.report.choices import Choice, opening_choice
 from mortframe.report.excerpt import Excerpt
@@ -18,7 +18,7 @@ from mortframe.report.sentences import Answer, answers, compared, title_of
 from mortframe.report.series import Series, first_leads, measure_names
 from mortframe.report.standalone import baseline_context
 from mortframe.report.tables import Table, by_key, by_measure, is_breakdown
-from mortframe.report.words import SEXES
+from mortframe.report.words import SEXES, indicator_words
 
 _MOST_COLUMNS = 6
 
@@ -45,6 +45,13 @@ class Section:
     """Whether its answer is at the top of the page. That of one baseline among several is not."""
     whole: bool = True
 
+    @property
+    def selectors(self) -> set[str]:
+        """The keys that have several options, and on which some chart or table depends."""
+        charts = (plate.figure.by for plate in self.gallery.named().values())
+        used = {key for by in (*charts, *(table.slices.by for table in self.tables)) for key in by}
+        return {key for key in used if len(self.options[key]) > 1}
+
 
 def _options(rows: pl.DataFrame) -> dict[str, list[str]]:
     options = {key: rows[key].unique().sort().to_list() for key in KEYS}
@@ -55,10 +62,10 @@ def _analysis(result: Result, leading: bool) -> Section:
     leads = first_leads(result)
     choice = opening_choice(leads[0], {})
     excerpt = Excerpt.near(choice, result)
-    every = [
-        Series.of(result, each.indicator, name) for each in leads for name in measure_names(result, each.indicator)
-    ]
-    columns = leads if len(leads) > 1 else [each for each in every if not is_breakdown(each)][:_MOST_COLUMNS]
+    names = [each.indicator for each in leads]
+    every = {name: [Series.of(result, name, measure) for measure in measure_names(result, name)] for name in names}
+    columns = leads if len(leads) > 1 else [each for each in every[names[0]] if not is_breakdown(each)][:_MOST_COLUMNS]
+    details = [by_measure(every[name], choice, f"{indicator_words(result, name)[0]}: every measure") for name in names]
     basis = basis_of(result)
     return Section(
         result.name,
@@ -70,7 +77,7 @@ def _analysis(result: Result, leading: bool) -> Section:
         choice,
         _options(pl.concat(each.rows for each in leads)),
         gallery_of(excerpt),
-        [*by_key(columns, choice), by_measure(every, choice)],
+        [*by_key(columns, choice), *details],
         basis,
         leading,
         excerpt.whole,
@@ -89,12 +96,12 @@ def _comparison(group: Sequence[Result]) -> Section:
         f"{title_of(first)}, against {len(group)} baselines",
         first,
         [compared(series, choice) for series in measures],
-        f"The baseline is what would have happened without the shock. Compared: {', '.join(baseline_labels(group))}.",
+        "A baseline says what would have happened without the shock. Each is described below, with its notes.",
         "",
         choice,
         _options(pl.concat(each.rows for each in measures)),
         gallery,
-        [by_measure(measures, choice, "baseline", "By baseline"), *by_key(measures[:1], choice)],
+        [by_measure(measures, choice, "By baseline", "baseline"), *by_key(measures[:1], choice)],
     )
 
 

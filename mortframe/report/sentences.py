@@ -1,37 +1,45 @@
 """The answer in plain sentences, made from what the measures say of themselves."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
 from mortframe.model.causes import EXCESS
-from mortframe.model.numbers import decimals_for
+from mortframe.model.numbers import COUNTS, decimals_for
 from mortframe.report.choices import Choice
 from mortframe.report.result import Result
-from mortframe.report.series import Series, first_leads, leads
+from mortframe.report.series import Series, leads
 from mortframe.report.words import (
     BOTH,
     PLURALS,
     capitalised,
     date_words,
     indicator_words,
+    labels,
     number,
     period_words,
     shock_words,
     window_words,
+    with_article,
 )
 
 Row = Mapping[str, Any]
-Parts = list[str]
+Sentence = list[str]
+"""Pieces of text, of which some are an `Amount` or an `Aside`."""
 
-_MOST_LISTED = 4
+_MOST_LISTED = 3
+_PREPOSITIONS = {"baseline": "against", "cause": "for the cause", "place": "in", "period": "in", "sex": "for"}
 
 
 class Amount(str):
     """A figure with its unit, for the page to stress."""
+
+
+class Aside(str):
+    """What a hurried reader may skip, for the page to mute."""
 
 
 @dataclass(frozen=True)
@@ -39,38 +47,49 @@ class Answer:
     """What one indicator found."""
 
     label: str
-    parts: Parts
+    sentences: list[Sentence]
 
 
 def _below_zero(series: Series) -> str:
+    """Only for excess deaths: a negative count of a cause is a publisher's revision, and nobody's gain."""
     indicator = series.result.indicators.get(series.indicator)
     own = indicator.below_zero if indicator else ""
     return own or ("a gain" if re.search(r"\blos[st]\b", series.meaning) else "")
 
 
-def _amount(series: Series, row: Row, brief: bool = False) -> Parts:
-    """`8.27 days (95% interval 6.61 to 9.80)`. The unit is left out where the meaning opens with it."""
-    decimals = decimals_for(abs(row["value"]), series.unit)
-    unit = "%" if series.unit == "%" else "" if series.unit in series.meaning.split()[:2] else f" {series.unit}"
-    asides = [_below_zero(series)] * (row["value"] < 0)
-    if row["lower"] is not None:
-        ends = f"{number(row['lower'], decimals)} to {number(row['upper'], decimals)}"
-        asides.append(ends if brief else f"95% interval {ends}")
+def _spoken(value: float, like: float, unit: str) -> str:
+    """To about three digits, as is fit for a number of the size of `like`. Counts under a million are whole."""
+    if abs(like) >= 1e6:
+        return f"{_spoken(value / 1e6, min(abs(like) / 1e6, 1e5), '')} million"
+    return number(value, decimals_for(10 * abs(like) if abs(like) >= 10 else abs(like), unit))
+
+
+def _amount(series: Series, row: Row) -> str:
+    """A count of people goes without its unit, which the meaning has already said."""
+    unit = "%" if series.unit == "%" else "" if series.unit in COUNTS and series.unit in series.meaning else series.unit
+    return f"{_spoken(row['value'], row['value'], series.unit)}{' ' * (unit not in ('', '%'))}{unit}"
+
+
+def _qualified(series: Series, row: Row) -> Sentence:
+    """`−8.27 days (a gain; 95% interval −9.80 to −6.61)`."""
+    asides = [_below_zero(series)] * (row["value"] < 0 and row["cause"] == EXCESS)
+    if row["lower"] is not None and row["upper"] is not None:
+        lower, upper = (_spoken(row[end], row["value"], series.unit) for end in ("lower", "upper"))
+        asides += [f"95% interval {lower} to {upper}"] * (lower != upper)
     aside = "; ".join(filter(None, asides))
-    text = number(row["value"], decimals) + unit
-    return [text if brief else Amount(text), f" ({aside})" * bool(aside)]
+    return [Amount(_amount(series, row)), Aside(f" ({aside})" * bool(aside))]
 
 
-def _where(series: Series, row: Row, keys: list[str]) -> str:
-    forms = {"baseline": "against {}", "cause": "for {}", "place": "in {}", "period": "in {}", "sex": "for {}"}
-    words = {**row, "period": period_words(row["period"], series.result), "sex": row["sex"].lower()}
-    return "".join(f" {form.format(words[key])}" for key, form in forms.items() if key in keys)
+def _where(series: Series, row: Row, keys: Collection[str]) -> str:
+    words = {**row, "place": with_article(row["place"]), "period": period_words(row["period"], series.result)}
+    words |= {"sex": row["sex"].lower(), "cause": f"“{row['cause']}”"}
+    return "".join(f" {preposition} {words[key]}" for key, preposition in _PREPOSITIONS.items() if key in keys)
 
 
-def _listed(series: Series, rows: pl.DataFrame, keys: list[str], brief: bool = False) -> Iterator[str]:
+def _listed(series: Series, rows: pl.DataFrame, keys: Collection[str]) -> Iterator[str]:
     for i, row in enumerate(rows.iter_rows(named=True)):
         yield "" if i == 0 else " and " if i == len(rows) - 1 else ", "
-        yield from (*_amount(series, row, brief), _where(series, row, keys))
+        yield from (*_qualified(series, row), _where(series, row, keys))
 
 
 def varying(rows: pl.DataFrame) -> list[str]:
@@ -78,58 +97,63 @@ def varying(rows: pl.DataFrame) -> list[str]:
     return [key for key in PLURALS if key in rows.columns and rows[key].n_unique() > 1]
 
 
-def _main_rows(series: Series) -> tuple[pl.DataFrame, list[str]]:
-    """The rows to speak of, and the keys that must be named because the title does not settle them."""
-    whole = first_leads(series.result)[0].rows
-    rows = series.rows.filter(sex=BOTH) if BOTH in series.rows["sex"] else series.rows
-    keys = {*varying(rows), *(key for key in ("place", "period") if whole[key].n_unique() > 1)}
-    return rows, [*keys, *["sex"] * (BOTH not in rows["sex"])]
+def _about_one(series: Series, row: Row) -> Iterator[str]:
+    """What to add where there is only one value: the sexes, and whether it can be told from zero."""
+    sexes = series.rows.filter(
+        pl.col("sex") != row["sex"], place=row["place"], period=row["period"], cause=row["cause"]
+    )
+    if len(sexes):
+        each = (f"{other['sex'].lower()} {_amount(series, other)}" for other in sexes.iter_rows(named=True))
+        yield Aside(f" {capitalised(', '.join(each))}.")
+    if row["cause"] == EXCESS and (row["lower"] or 0) < 0 < (row["upper"] or 0):
+        yield " The interval includes zero, so this may be ordinary variation."
 
 
-def sentences(series: Series) -> Parts:
-    """Every value if there are few, or else the highest, the lowest and the latest."""
-    (rows, keys), subject = _main_rows(series), capitalised(series.meaning)
-    if len(rows) <= _MOST_LISTED:
-        parts: Parts = [f"{subject} came to ", *_listed(series, rows, keys), ". "]
-        if len(rows) == 1 and len(sexes := series.rows.filter(pl.col("sex") != rows["sex"][0])):
-            parts += ["That is ", *_listed(series, sexes, [*{*varying(series.rows), "sex"}], brief=True), ". "]
-        if len(rows) == 1 and series.result.options["cause"] == EXCESS and _holds_zero(rows.row(0, named=True)):
-            parts.append("The interval includes zero, so this may be ordinary variation. ")
-        return parts
-    ranked = rows.sort("value")
-    parts = [f"{subject} ranged from ", *_listed(series, ranked.head(1), keys)]
-    parts += [" to ", *_listed(series, ranked.tail(1), keys), ". "]
-    latest = rows.sort("period_end").tail(1)
-    if varying(rows) == ["period"] and latest["period"][0] not in (ranked["period"][0], ranked["period"][-1]):
-        parts += ["The latest figure is ", *_listed(series, latest, keys), ". "]
-    return parts
+def _extremes(series: Series, rows: pl.DataFrame, keys: Collection[str]) -> Iterator[Sentence]:
+    """The highest and the lowest, the worse first, and the latest of a single series."""
+    ranked, latest = rows.sort(series.severity), rows.sort("period_end").tail(1)
+    worst, best = ranked.tail(1), ranked.head(1)
+    first, second = ("highest", "lowest") if worst["value"][0] >= best["value"][0] else ("lowest", "highest")
+    yield [f"At the {first}, {series.meaning} came to ", *_listed(series, worst, keys), "."]
+    yield [f"The {second} was ", *_listed(series, best, keys), "."]
+    if varying(rows) == ["period"] and latest["period"][0] not in (worst["period"][0], best["period"][0]):
+        yield ["The latest was ", *_listed(series, latest, keys), "."]
 
 
-def _holds_zero(row: Row) -> bool:
-    return row["lower"] is not None and bool(row["lower"] < 0 < row["upper"])
+def _sentences(measures: Sequence[Series], unsettled: Collection[str]) -> Iterator[Sentence]:
+    """Every value if there are few, or else the extremes of the first measure."""
+    for series in measures:
+        rows = series.overall
+        keys = {*unsettled, *varying(rows), *["sex"] * (BOTH not in rows["sex"])}
+        if len(rows) > _MOST_LISTED:
+            yield from _extremes(series, rows, keys)
+            return
+        more = _about_one(series, rows.row(0, named=True)) if len(rows) == 1 else ()
+        yield [f"{capitalised(series.meaning)} came to ", *_listed(series, rows, keys), ".", *more]
 
 
 def answers(result: Result) -> list[Answer]:
-    """One for each indicator that has results."""
+    """One for each indicator that has results. A sentence names the place and the period unless the title has."""
+    unsettled = {"place", "period"} & set(varying(result.frame))
     return [
-        Answer(indicator_words(result, name)[0], [part for series in found for part in sentences(series)])
+        Answer(indicator_words(result, name)[0], list(_sentences(measures, unsettled)))
         for name in result.options["indicators"]
-        if (found := leads(result, name))
+        if (measures := leads(result, name))
     ]
 
 
 def compared(series: Series, choice: Choice) -> Answer:
     """What each baseline gives for one choice."""
     rows = series.rows.filter(**choice)
-    named = [key for key in varying(series.rows) if key not in ("baseline", "sex")] + ["sex"] * (choice["sex"] != BOTH)
-    opening = f"{capitalised(series.meaning)}{_where(series, choice, named)} "
+    keys = {*varying(series.rows)} - {"baseline", "sex"} | {*["sex"] * (choice["sex"] != BOTH)}
     said = ["came to ", *_listed(series, rows, ["baseline"]), "."] if len(rows) else ["could not be computed."]
-    return Answer(indicator_words(series.result, series.indicator)[0], [opening, *said])
+    sentence = [f"{capitalised(series.meaning)}{_where(series, choice, keys)} ", *said]
+    return Answer(indicator_words(series.result, series.indicator)[0], [sentence])
 
 
 def title_of(result: Result) -> str:
     """The place, the time and the shock."""
-    places = first_leads(result)[0].rows["place"].unique().sort().to_list()
+    places = sorted(labels(result)["place"].values())
     where = " and ".join(places) if len(places) <= 2 else f"{len(places):,} places"
     periods = result.frame.unique("period").sort("period_end")["period"]
     first, last = periods[0].split("..")[0], periods[-1].split("..")[-1]

@@ -7,7 +7,7 @@ import polars as pl
 
 from mortframe.model.numbers import decimals_for
 from mortframe.report.result import Result
-from mortframe.report.words import labelled
+from mortframe.report.words import BOTH, labelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,11 @@ class Series:
         """Only the rows that meet a condition."""
         return replace(self, rows=self.rows.filter(condition))
 
+    @property
+    def overall(self) -> pl.DataFrame:
+        """The rows for both sexes together, or all the rows if there are none such."""
+        return self.rows.filter(sex=BOTH) if BOTH in self.rows["sex"] else self.rows
+
     def count(self, key: str) -> int:
         """How many places, causes, periods or sexes it has."""
         return self.rows[key].n_unique()
@@ -42,6 +47,12 @@ class Series:
     def has_intervals(self) -> bool:
         """Whether any row has an interval."""
         return self.rows["lower"].count() > 0
+
+    @property
+    def severity(self) -> pl.Expr:
+        """The value, turned so that more is worse."""
+        indicator = self.result.indicators.get(self.indicator)
+        return -pl.col("value") if indicator and indicator.lower_is_worse else pl.col("value")
 
     @property
     def decimals(self) -> int:

@@ -10,7 +10,7 @@ from mortframe.report.series import Series, leads, measure_names
 def standard_figures(result: Result, indicator: str, compare: str | None = None) -> dict[str, Figure]:
     """Whichever of these the results allow, in this order and under these keys.
 
-    `places` and `causes` are rankings, `together` has the places or causes over the periods, `time` has one of them,
+    `together` has the places or causes over the periods, `places` and `causes` are rankings, `time` has one of them,
     and `age` is the first measure by age. Where there is none of those, `sexes` is a bar for each sex.
     Places are compared by the measure `compare` if the analysis has it: a rate says more about them than a count.
     """
@@ -18,12 +18,12 @@ def standard_figures(result: Result, indicator: str, compare: str | None = None)
     comparable = Series.of(result, indicator, compare) if compare in measure_names(result, indicator) else lead
     places, causes, periods = (lead.count(key) > 1 for key in ("place", "cause", "period"))
     figures = {}
+    if periods and (places or causes):
+        figures["together"] = together(comparable, "place") if places else together(lead, "cause")
     if places:
         figures["places"] = ranking(comparable, "place")
     if causes:
         figures["causes"] = ranking(lead, "cause")
-    if periods and (places or causes):
-        figures["together"] = together(comparable, "place") if places else together(lead, "cause")
     if periods:
         figures["time"] = over_time(lead)
     if names := measure_names(result, indicator, "by_age"):

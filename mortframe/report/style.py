@@ -7,17 +7,19 @@ import altair as alt
 from mortframe.report.series import Series
 from mortframe.report.words import unit_title
 
-PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"]
-"""Okabe and Ito's colours, which colour-blind readers can tell apart."""
+PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b6b6b"]
+"""Okabe and Ito's colours and a grey, which colour-blind readers can tell apart."""
 BLUE, ORANGE = PALETTE[:2]
 INK, GREY = "#1d2733", "#5b6673"
 WIDTH, HEIGHT = 640, 260
+WHISKERS = "Thin lines are 95% intervals."
 
 _TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": GREY, "titleColor": GREY, "titleFontWeight": "normal"}
 CONFIG: dict[str, Any] = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None, "continuousWidth": WIDTH, "continuousHeight": HEIGHT},
     "mark": {"color": BLUE},
+    "scale": {"bandPaddingInner": 0.2},
     "range": {"category": PALETTE},
     "axis": {**_TEXT, "gridColor": "#e8ebef", "domainColor": "#b7bfc8", "tickColor": "#b7bfc8", "titlePadding": 8},
     "legend": {**_TEXT, "orient": "top", "labelColor": INK, "labelLimit": 320, "columns": 4, "columnPadding": 16},

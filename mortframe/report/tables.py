@@ -27,7 +27,11 @@ class Table:
 
 
 def _cell(value: float, lower: float | None, upper: float | None, decimals: int) -> str:
-    interval = "" if lower is None or upper is None else f"\n{number(lower, decimals)} to {number(upper, decimals)}"
+    interval = (
+        ""
+        if lower is None or upper is None or lower == upper
+        else f"\n{number(lower, decimals)} to {number(upper, decimals)}"
+    )
     return number(value, decimals) + interval
 
 
@@ -53,8 +57,9 @@ def by_key(measures: Sequence[Series], choice: Choice) -> list[Table]:
     parts = []
     for each in measures:
         name = each.measure if names.count(each.measure) == 1 else f"{each.indicator}: {each.measure}"
-        baseline = [pl.lit("\n"), pl.col("baseline")] if "baseline" in each.rows.columns else []
-        column = pl.concat_str(pl.lit(f"{name}\n{each.unit}"), *baseline)
+        column = pl.lit(f"{name.replace('_', ' ')}\n{each.unit}")
+        if "baseline" in each.rows.columns:
+            column = pl.concat_str("baseline", pl.lit(f"\n{name}, {each.unit}"))
         parts.append(each.rows.with_columns(column=column, decimals=each.decimals))
     cells = pl.concat(parts)
     return [
@@ -71,14 +76,14 @@ def by_key(measures: Sequence[Series], choice: Choice) -> list[Table]:
     ]
 
 
-def by_measure(measures: Sequence[Series], choice: Choice, across: str = "sex", title: str = "Every measure") -> Table:
+def by_measure(measures: Sequence[Series], choice: Choice, title: str, across: str = "sex") -> Table:
     """Every measure in words, with a column for each sex or baseline. A breakdown by cause has a line for each."""
     parts = []
     for each in measures:
         meaning, cause = pl.lit(capitalised(each.meaning)), pl.col("cause")
         if is_breakdown(each):
             meaning, cause = pl.format("{}: {}", meaning, cause), pl.lit(choice["cause"])
-        line = pl.format("{}\n{}", meaning, pl.lit(f"{each.unit} · {each.indicator}: {each.measure}"))
+        line = pl.format("{}\n{}", meaning, pl.lit(f"{each.unit} · {each.measure}"))
         parts.append(each.rows.with_columns(line=line, column=across, cause=cause, decimals=each.decimals))
     cells = pl.concat(parts)
     columns = [sex for sex in SEXES.values() if sex in cells["sex"]] if across == "sex" else _in_order(cells)

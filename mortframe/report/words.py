@@ -16,14 +16,20 @@ SEXES = {"total": BOTH, "female": "Women", "male": "Men"}
 PLURALS = {"place": "places", "cause": "causes", "period": "periods", "sex": "sexes", "baseline": "baselines"}
 
 _SHOCKS = {EXCESS: "excess deaths", ALL: "all deaths", EACH: "deaths by cause"}
+_WITH_THE = r"^(United |Netherlands|Philippines|Bahamas|Maldives|Russian )|(Republic|Islands)$"
 _UNITS = {r"\d{4}": "year", r"\d{4}-Q\d": "quarter", r"\d{4}-\d\d": "month", r"\d{4}-\d\d-\d\d": "day"}
 
 
 def labels(result: Result) -> dict[str, Mapping[str, str]]:
-    """What to call each place and sex. A name that could mean two places is followed by the code."""
+    """What to call each place and sex.
+
+    The code follows a name that could mean two places, and that of a subdivision among other countries' places.
+    """
     names = {code: result.place_names.get(code, code) for code in result.frame["place"].unique()}
     uses = Counter(text for pair in names.items() for text in set(pair))
-    places = {code: name if uses[name] == 1 or name == code else f"{name} ({code})" for code, name in names.items()}
+    abroad = len({code.partition("-")[0] for code in names}) > 1
+    unclear = {code for code, name in names.items() if name != code and (uses[name] > 1 or (abroad and "-" in code))}
+    places = {code: f"{name} ({code})" if code in unclear else name for code, name in names.items()}
     return {"place": places, "sex": SEXES}
 
 
@@ -35,6 +41,11 @@ def labelled(rows: pl.DataFrame, result: Result) -> pl.DataFrame:
 def capitalised(text: str) -> str:
     """With a capital first letter, and the rest as it was."""
     return text[:1].upper() + text[1:]
+
+
+def with_article(place: str) -> str:
+    """A place as it stands in a sentence: the Netherlands, but Belgium."""
+    return f"the {place}" if re.search(_WITH_THE, place) else place
 
 
 def shock_words(cause: str) -> str:
@@ -69,13 +80,13 @@ def period_words(period: str, result: Result) -> str:
 def choice_words(key: str, label: str, result: Result) -> str:
     """A place, cause, period or sex, for the line under a chart's title."""
     if key == "cause":
-        return capitalised(shock_words(label))
+        return "" if label == EXCESS else capitalised(shock_words(label))
     return capitalised(period_words(label, result)) if key == "period" else label
 
 
 def shown_words(by: Collection[str], choice: Mapping[str, str], result: Result) -> str:
     """The whole of that line."""
-    return " · ".join(choice_words(key, label, result) for key, label in choice.items() if key in by)
+    return " · ".join(filter(None, (choice_words(key, label, result) for key, label in choice.items() if key in by)))
 
 
 def number(value: float, decimals: int) -> str:

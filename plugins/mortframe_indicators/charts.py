@@ -10,6 +10,8 @@ from mortframe.report import Figure, Series, by_age, over_time, ranking, standar
 
 _Z = 1.96
 _OLDEST = 90
+_RECENT = 40
+_NAMES = ("Life lost", "Chance alone")
 _CHANCE = (
     "The grey band is the 95% prediction interval if death rates had been those of the baseline. It allows for chance "
     "in the counts only, so ordinary years can fall outside it. Below zero is a gain."
@@ -23,19 +25,33 @@ def _chance(result: Result, *, by_age: bool) -> Series:
     )
 
 
+def _in_band(figure: Figure, more: str = "") -> Figure:
+    return replace(figure, caption=_CHANCE + more)
+
+
+def _pll_over_time(result: Result) -> Iterable[Figure]:
+    """A long history is followed by its last stretch, which the great swings of the past would flatten."""
+    loss, chance = Series.of(result, "pll", "pll"), _chance(result, by_age=False)
+    yield _in_band(over_time(loss, chance, _NAMES))
+    if loss.count("period") > 2 * _RECENT:
+        recent = loss.where(pl.col("period_end").rank("dense", descending=True).over("place") <= _RECENT)
+        title = f"Life lost per person in the population, in the last {_RECENT} periods"
+        yield replace(_in_band(over_time(recent, chance, _NAMES)), name="recent", title=title)
+
+
 def pll(result: Result) -> Iterable[Figure]:
     """Rousson and Locatelli's figures: the loss over the years and by age, each in its band of 0 ± 1.96 SE."""
-    figures, names = standard_figures(result, "pll"), ("Life lost", "Chance alone")
+    figures, intervals = standard_figures(result, "pll"), result.options["intervals"]
+    yield from (figure for key, figure in figures.items() if key not in ("time", "age"))
     if "time" in figures:
-        banded = over_time(Series.of(result, "pll", "pll"), _chance(result, by_age=False), names)
-        figures["band" if result.options["intervals"] else "time"] = replace(banded, caption=_CHANCE)
-        figures["age"] = figures.pop("age")
+        yield from _pll_over_time(result)
+        yield from [
+            replace(figures["time"], name="intervals", title="Life lost per person, with its intervals")
+        ] * intervals
     loss = Series.of(result, "pll", "life_loss", by_age=True)
     younger = loss.where(pl.col("age_start") <= _OLDEST)
     cut = f" Age groups that start above {_OLDEST} are left out, as their few people make them erratic."
-    caption = _CHANCE + cut * (len(younger.rows) < len(loss.rows))
-    figures["age"] = replace(by_age(younger, _chance(result, by_age=True), names), caption=caption)
-    return figures.values()
+    yield _in_band(by_age(younger, _chance(result, by_age=True), _NAMES), cut * (len(younger.rows) < len(loss.rows)))
 
 
 def yll(result: Result) -> Iterable[Figure]:

@@ -105,6 +105,7 @@ def register_indicators() -> list[Indicator]:
             life_expectancy,
             [age],
             leads=("e0_change", "e0"),
+            lower_is_worse=True,
             below_zero="a loss",
             charts="mortframe_indicators.charts:life_expectancy",
         )

@@ -93,7 +93,7 @@ def saveable(c: Comparison, keep_cause: bool, schedule: Schedule | None) -> list
     lives, years = saved.sum(axis=0), won.sum(axis=0)
     c.note("The means of saveable are absent where the shock's deaths are not positive", lives <= 0)
     measures = [
-        Measure("years_won", unit, years, meaning="the years that saving every death of the shock would win"),
+        Measure("years_won", unit, years, meaning="the life won by preventing each of these deaths once"),
         Measure("lives", "lives", lives, meaning="the lives saved"),
         Measure("mean_age_at_death", "years", (saved * age).sum(axis=0), lives, meaning="the mean age of the saved"),
         Measure(

@@ -12,6 +12,8 @@ from mortframe.report import Figure, standard_figures
 _BY = ["place", "period", "cause"]
 _BAND, _LAST_BAND, _TOP = 10, 90, 110
 _SIDES = {"male": "Men", "female": "Women", "total": "Both sexes"}
+_SHORT = "format(datum.value, abs(datum.value) >= 1000 ? '~s' : '~r')"
+_COLOURS = alt.SchemeParams("plasma", extent=[-0.1, 1.05])
 _AGE = "Age when saved"
 _MATRICES = (
     ("saveable_lives", "lives", "years_left", "Years left", "Lives saved"),
@@ -22,19 +24,22 @@ _MATRICES = (
 def _cells(result: Result, view: str, measure: str, axis: str) -> pl.DataFrame:
     """The matrix with the span of each cell on both axes, and the sexes apart wherever they are known apart.
 
-    The open age group is drawn as wide as the one below it, and steps beyond the top are added to the last.
+    The open age group is drawn as wide as the one below it, and steps beyond the top are added to the last. Where ages
+    come in groups the steps are grouped too, since single ones would show a tooth for every group.
     """
     rows = result.view(view).filter((pl.col("sex") != "total") | (pl.col("sex").n_unique().over(_BY) == 1))
     start, end, step = pl.col("age_start"), pl.col("age_end"), pl.col(axis).clip(upper_bound=_TOP)
     last_width = (end.max() - start.filter(end.is_not_null()).max()).over(_BY).fill_null(1)
+    widest = (end - start).max().over(_BY)
+    stride = pl.when(widest > 5).then(10).when(widest > 1).then(5).otherwise(1)
     return rows.select(
         *_BY,
         side=pl.col("sex").replace(_SIDES),
         value=measure,
         age=start,
         age_width=(end - start).fill_null(last_width),
-        step=step,
-        step_width=1,
+        step=step // stride * stride,
+        step_width=stride,
     )
 
 
@@ -46,7 +51,7 @@ def _bars(cells: pl.DataFrame, up: str, colour: str) -> pl.DataFrame:
         (pl.col("value") / width).sum()
     )
     visible = pl.col("value").abs() >= 1e-4 * pl.col("value").abs().max().over(_BY)
-    return bars.filter(visible).with_columns(pl.col("value").round_sig_figs(4)).sort(*_BY, "side", "start", "band")
+    return bars.filter(visible).with_columns(pl.col("value").round_sig_figs(5)).sort(*_BY, "side", "start", "band")
 
 
 def _panel(side: str, first: bool, up: str, colour: str, unit: str) -> Any:
@@ -57,33 +62,35 @@ def _panel(side: str, first: bool, up: str, colour: str, unit: str) -> Any:
     x = alt.X(
         "from:Q",
         scale=alt.Scale(reverse=side == _SIDES["male"]),
-        axis=alt.Axis(title=[side, f"{unit}, per year of height"], format="~s", tickCount=4, labelOverlap=True),
+        axis=alt.Axis(title=unit.capitalize(), labelExpr=_SHORT, tickCount=4, labelOverlap=True),
     )
-    y = alt.Y("start:Q", scale=alt.Scale(domain=[0, _TOP + 5], nice=False), axis=alt.Axis(title=up) if first else None)
-    bands = alt.Scale(type="threshold", domain=list(range(_BAND, _LAST_BAND + 1, _BAND)), scheme="viridis")
-    legend = alt.Legend(title=colour, direction="horizontal", gradientLength=240, format="d")
+    y = alt.Y("start:Q", scale=alt.Scale(domain=[0, _TOP + 10], nice=False), axis=alt.Axis(title=up) if first else None)
+    bands = alt.Scale(type="threshold", domain=list(range(_BAND, _LAST_BAND + 1, _BAND)), scheme=_COLOURS)
+    legend = alt.Legend(title=colour, columnPadding=8, columns=5, format="d")
     bars = (
         stacked.transform_filter(alt.FieldEqualPredicate(field="side", equal=side))
         .transform_calculate(
             span="datum.end - datum.start > 1 ? datum.start + '–' + (datum.end - 1) : datum.start",
             bands=f"datum.band < {_LAST_BAND} ? datum.band + '–' + (datum.band + {_BAND - 1}) : datum.band + '+'",
         )
-        .mark_rect(aria=False)
+        .mark_rect(aria=False, strokeWidth=0.5)
         .encode(
             x=x,
             x2="to:Q",
             y=y,
             y2="end:Q",
             color=alt.Color("band:Q", scale=bands, legend=legend),
+            stroke=alt.Stroke("band:Q", scale=bands, legend=legend),
             tooltip=[
                 alt.Tooltip("span:N", title=up),
                 alt.Tooltip("bands:N", title=colour),
-                alt.Tooltip("value:Q", title=f"{unit}, per year", format=",.3~r"),
+                alt.Tooltip("value:Q", title=f"{unit.capitalize()}, per single year", format=",.3~r"),
             ],
         )
     )
-    reach = stacked.transform_aggregate(low="min(from)", high="max(to)").mark_rule(opacity=0, aria=False)
-    return alt.layer(bars, reach.encode(x="low:Q", x2="high:Q")).properties(width=310, height=340)
+    reach = stacked.transform_aggregate(low="min(to)", high="max(to)").mark_rule(opacity=0, aria=False)
+    title = alt.TitleParams(side, anchor="middle", frame="group", fontSize=13, offset=2)
+    return alt.layer(bars, reach.encode(x="low:Q", x2="high:Q")).properties(title=title, width=310, height=340)
 
 
 def _pyramid(cells: pl.DataFrame, up: tuple[str, str], colour: tuple[str, str], what: str, unit: str) -> Figure:
@@ -91,9 +98,9 @@ def _pyramid(cells: pl.DataFrame, up: tuple[str, str], colour: tuple[str, str], 
     rows = _bars(cells, up[0], colour[0])
     sides = [side for side in _SIDES.values() if side in rows["side"]]
     panels = [_panel(side, side == sides[0], up[1], colour[1], unit) for side in sides]
-    captions = ["The top bar holds all that lies above it."]
+    captions = ["Lengths are for one year of the vertical axis. The top bar is open-ended."]
     if (cells["age_width"] > 1).any():
-        captions.append("An age group is spread evenly over its years, and coloured by its first age.")
+        captions.append("An age group takes the colour of its first age.")
     if (rows["value"] < 0).any():
         captions.append("Bars that point inwards are ages with fewer deaths than expected.")
     return Figure(

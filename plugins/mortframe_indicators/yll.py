@@ -73,5 +73,5 @@ def register_indicators() -> list[Indicator]:
             [*options, STANDARD_POPULATION],
             charts="mortframe_indicators.charts:yll",
         ),
-        Indicator("ayll", "Average years of life lost per death of the shock", ayll, options),
+        Indicator("ayll", "Average years of life lost, per death of the shock", ayll, options),
     ]
