@@ -1,13 +1,19 @@
 PYTHON ?= python3
 VENV := .venv
 
-.PHONY: demo test clean
+.PHONY: demo test bench clean
 
 demo: $(VENV)/installed
 	$(VENV)/bin/mortframe demo
 
 test: $(VENV)/installed-test
 	$(VENV)/bin/pytest -n auto
+
+# The peers get an environment of their own, as they are no dependencies of the project.
+bench:
+	$(PYTHON) -m venv $(VENV)-bench
+	$(VENV)-bench/bin/pip install --quiet --editable . lifetables pyhmfd
+	$(VENV)-bench/bin/python benchmarks/run.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -19,4 +25,4 @@ $(VENV)/installed-%: $(VENV)/installed
 	touch $@
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) $(VENV)-bench build dist *.egg-info
