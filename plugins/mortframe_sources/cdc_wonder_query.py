@@ -8,33 +8,33 @@ from datetime import date, datetime
 
 from mortframe.reading import Table
 
-_RULE = "---"
-_DIMENSIONS = {
-    "week": r"mmwr ?week",
-    "month": r"(year/)?month",
+FIELDS = {
+    "week": r"mmwrweek",
+    "month": r"(year)?month",
     "year": r"year",
     "sex": r"gender|sex",
-    "age": r"((ten|five)-year )?age groups?|single-year ages",
-    "place": r"((residence|occurrence) )?(states?|county)",
-    "cause": r"(ucd - )?(icd (sub-)?chapter|icd-10 codes|icd-10 113 cause list|15 leading causes of death)|"
-    r"(underlying )?cause of death",
+    "age": r"((ten|five)year)?agegroups?|singleyearages",
+    "place": r"(residence|occurrence)?(states?|county)",
+    "cause": r"(ucd)?(icd(sub)?chapter|icd10codes|icd10113causelist|15leadingcausesofdeath)|(underlying)?causeofdeath",
 }
+"""WONDER's names for each field, in lower case and without spaces or punctuation."""
+_RULE = "---"
 _SETTINGS = re.compile(r"title|group by|show .*|calculate rates per|rate options|standard population|precision")
 _PARAMETER = re.compile(r"([^:;()]+): ?(.*)")
 
 
 def field_of(name: str) -> str | None:
     """The field that a column, or a parameter of the query, is about."""
-    plain = " ".join(name.lower().replace("_", " ").split())
-    return next((field for field, pattern in _DIMENSIONS.items() if re.fullmatch(pattern, plain)), None)
+    plain = re.sub(r"[\W_]", "", name.lower())
+    return next((field for field, pattern in FIELDS.items() if re.fullmatch(pattern, plain)), None)
 
 
 @dataclass(frozen=True)
 class Query:
     """What the footer says."""
 
-    line: int
-    """Where it starts."""
+    line: int | None
+    """Where it starts, or None if it was cut off."""
     limits: Mapping[str, list[str]]
     """The values that the query was limited to, by WONDER's name for each variable."""
     years: str | None
@@ -43,7 +43,7 @@ class Query:
     """The last day of provisional data."""
     hides_rows: bool
 
-    def limit(self, *fields: str | None) -> list[str]:
+    def limit(self, *fields: str) -> list[str]:
         """The values that some fields were limited to."""
         return [value for name, values in self.limits.items() if field_of(name) in fields for value in values]
 
@@ -69,8 +69,8 @@ def _through(text: str) -> date | None:
     return None
 
 
-def read_query(table: Table) -> Query | None:
-    """The footer, unless it was cut off."""
+def read_query(table: Table) -> Query:
+    """The footer of a table."""
     column = table.columns.index(table.column("Notes"))
     notes = [
         (line, text.strip())
@@ -81,7 +81,7 @@ def read_query(table: Table) -> Query | None:
     start = next((line for line, text in notes if text == _RULE or text.lower().startswith("dataset:")), None)
     lines = [text for line, text in notes if start and line >= start]
     if start is None or not (parameters := _parameters(lines)):
-        return None
+        return Query(None, {}, None, None, hides_rows=False)
     limits = {
         name: [value.strip() for value in re.split(r";(?![^()]*\))", values)]
         for name, values in parameters.items()

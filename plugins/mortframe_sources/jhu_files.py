@@ -52,7 +52,7 @@ def _days(cells: Cells, columns: list[str]) -> pl.Series:
         if not cells.options.date_order and all(b - a == timedelta(1) for a, b in pairwise(days)):
             return pl.Series(days)
     header = cells.holding(cells.frame.head(1)).unpivot(columns, "date", "deaths")
-    header = header.holding(header.frame.with_columns(pl.col("date").str.strip_chars_start("Xx")))
+    header = header.holding(header.frame.with_columns(pl.col("date").str.replace(r"^X(\d+)\.(\d+)\.", "$1/$2/")))
     spelt = header.dates("date")
     if not (spelt.is_sorted() or spelt.is_sorted(descending=True)) or spelt.is_duplicated().any():
         raise cells.sheet.error(
@@ -66,7 +66,7 @@ def _counts(cells: Cells, day: pl.Expr) -> pl.DataFrame:
     deaths = cells.numbers("deaths")["deaths"]
     if (unnamed := cells.frame["country"].is_null()).any():
         raise cells.error("country", unnamed.arg_max() or 0, "is not a country")
-    return cells.frame.select(
+    counts = cells.frame.select(
         "line",
         "country",
         pl.col("province").fill_null(""),
@@ -74,6 +74,11 @@ def _counts(cells: Cells, day: pl.Expr) -> pl.DataFrame:
         day=day,
         deaths=deaths.fill_null(0) if cells.options.blank_is_zero else deaths,
     )
+    third = pl.col("line").cum_count().over("country", "province", "county", "day") > 2
+    for line in counts.filter(pl.col("deaths") > 0).filter(third)["line"].head(1):
+        problem = "it is the third row of one place, so a column that told them apart is lost. Load the original file."
+        raise cells.sheet.error(problem, line)
+    return counts
 
 
 def _holds_deaths(file: File, table: Table, counts: pl.DataFrame) -> bool:

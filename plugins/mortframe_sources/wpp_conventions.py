@@ -16,7 +16,7 @@ OTHER_VARIANTS = "Variants other than Medium were passed over"
 
 _FIRST_AGGREGATE = 900
 _NAMED = {"830": "Channel Islands", "900": "World"}
-_TIME = re.compile(r"X?([12]\d{3})(?:\.0|\s*[-–.]\s*([12]\d{3}))?", re.IGNORECASE)  # R writes X1950.1955
+_TIME = re.compile(r"X?([12]\d{3})(?:\.0|[-–._ ]+([12]\d{3}))?", re.IGNORECASE)  # R writes X1950.1955
 
 
 def persons(thousands: pl.Expr) -> pl.Expr:

@@ -61,9 +61,9 @@ def _value_columns(table: Table, kind: str) -> dict[str, str]:
 
 
 def _whole(label: str) -> int:
-    if not re.fullmatch(r"-?\d{1,3}([.,]0+)?", label):
+    if not (found := re.fullmatch(r"(-?\d{1,3})([.,]0+)?", label.replace("−", "-"))):
         raise LabelError(label, "is not a whole number of years")
-    return int(re.split(r"[.,]", label)[0])
+    return int(found[1])
 
 
 def _typed(cells: Cells, values: Mapping[str, str], day: str | None) -> pl.DataFrame:

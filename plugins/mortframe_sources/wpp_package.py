@@ -10,7 +10,7 @@ from mortframe.reading import Cells, Table, open_table, peek
 from mortframe_sources import wpp_conventions as wpp
 from mortframe_sources.selection import check_set, matching, wanted_values
 
-_HEADER = ("countrycode", "name|country")
+_HEADER = ("countrycode", "name|country|age")
 _NAME = re.compile(
     r"(?<![a-z])(?P<kind>mx|pop)(?P<sex>[fmb])(?:proj(?P<variant>[a-z]+|\d\d[lu])?)?(?P<step>[15])?(?![a-z0-9])"
 )
@@ -27,11 +27,14 @@ def has_header(file: File) -> bool:
 
 
 def recognise(file: File) -> bool:
-    """Other tables have such columns too, so it must also have one of the packages' names, or their first period."""
+    """Other tables have such columns too, so it needs one of the packages' names, or their first period and codes."""
     if (table := peek(file, *_HEADER)) is None:
         return False
-    name = file.stem.lower()
-    return bool(_NAME.search(name) or _OTHER_NAME.match(name) or table.find("1950-1955", "1950", "2020-2025"))
+    if _NAME.search(file.stem.lower()) or _OTHER_NAME.match(file.stem.lower()):
+        return True
+    if not table.find("1950-1955", "1950", "2020-2025") or not table.find("name", "country"):
+        return False
+    return bool(table.read({"code": "country_code"}).frame["code"].str.contains(r"^\d+$").all())
 
 
 def _kind_and_sex(table: Table, named: re.Match[str] | None) -> tuple[str, str]:
@@ -87,7 +90,7 @@ def read(file: File, options: LoadOptions, notes: Notes) -> Iterator[Rows]:
     if not (times := [name for name in table.columns if wpp.is_time(name)]):
         raise table.error("no column is named for a year, or for a period such as 2015-2020.")
     wanted = wanted_values(table)
-    keys = {"place": "country_code", "name": table.find("name") or "country", "age": "age"}
+    keys = {"place": "country_code", "name": table.find("name", "country") or "country_code", "age": "age"}
     cells = table.read({name: name for name in (*wanted, *times)} | keys)
     if _KOSOVO in cells.frame["place"]:
         wpp.note_pandemic(notes)
@@ -97,6 +100,8 @@ def read(file: File, options: LoadOptions, notes: Notes) -> Iterator[Rows]:
     cells = cells.holding(cells.frame.hstack(_ages(cells))).unpivot(times, "period", "value")
     frame = cells.frame.select("line", "place", "age_start", "age_end", *cells.numbers("value", counts=False))
     if kind == "population":
+        if not named:
+            notes.add("A table in the layout of the wpp packages was read as thousands", detail=file.name)
         dates = _dates(cells, times, annual=bool(named and named["step"] == "1"))
         frame = frame.with_columns(dates, population=wpp.persons(pl.col("value")))
     else:
