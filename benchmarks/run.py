@@ -80,7 +80,9 @@ def big_file(folder: Path, rounds: int) -> Iterator[Row]:
         generated("wpp_life_tables", folder / "one-file", 179, ["Male", "Female", "Total"]),
         folder / "run.duckdb",
     )
-    ours, duckdb = medians(rounds, command(db, "load", file, fresh=True), bare(db, f"from read_csv('{file}')"))
+    ours, duckdb = medians(
+        rounds, command(db, "load", file, fresh=True), bare(db, f"from read_csv('{file}', quote = '\"')")
+    )
     yield at_most("Loading a gzipped WPP life table of 4 million rows", ours, duckdb, "DuckDB's bare `read_csv`", 4)
     yield memory(ours, 2)
 

@@ -8,7 +8,7 @@ from mortframe.cli.context import Settings
 @click.command("demo")
 @click.pass_obj
 def command(settings: Settings) -> None:
-    """Load the bundled sample, compute, and say what the numbers mean.
+    """Load the bundled sample, compute, say what the numbers mean, and write report.html.
 
     It works offline. Its datasets and analyses are named demo-..., and yours are always preferred to them.
 
@@ -20,15 +20,16 @@ def command(settings: Settings) -> None:
 
     with settings.warehouse() as warehouse:
         demo = warehouse.demo()
+        page, *_ = warehouse.report(*(chapter.result.name for chapter in demo.chapters))
+    print_notes(demo.notes)
     for chapter in demo.chapters:
+        click.echo()
         click.secho(chapter.title, bold=True)
         for name, figure, words in chapter.sentences:
             paragraph(f"  {name:<16} {figure} {words}", " " * 19)
         if chapter.caveat:
             paragraph(f"  {chapter.caveat}", "  ")
-        click.echo()
-    click.secho("Next", bold=True)
+    click.secho("\nNext", bold=True)
     for line, purpose in demo.next.items():
         click.echo(f"  {line:<{max(map(len, demo.next))}}  # {purpose}")
-    click.echo()
-    print_notes(dict.fromkeys(str(note) for chapter in demo.chapters for note in chapter.result.notes))
+    click.echo(f"\nWrote {page}. Open it for the charts, and for what the numbers rest on.")

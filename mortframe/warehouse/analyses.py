@@ -10,7 +10,7 @@ TABLE_OF = {"value": "results", "by_age": "result_schedules", "matrix": "result_
 
 def analysis_names(store: Store) -> list[str]:
     """The stored analyses, oldest first."""
-    return store.texts("select analysis from analyses order by computed_at, analysis")
+    return store.texts("select analysis from analyses order by computed_at, rowid")
 
 
 def drop_analysis(store: Store, analysis: str) -> None:

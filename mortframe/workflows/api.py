@@ -13,8 +13,10 @@ from mortframe.model.files import File
 from mortframe.reading.archives import unpacked
 from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection
+from mortframe.warehouse.analyses import analysis_names
 from mortframe.warehouse.query import query
 from mortframe.workflows.backtest import Backtest, backtest
+from mortframe.workflows.choice import DEMO
 from mortframe.workflows.compute import compute
 from mortframe.workflows.config import read_config
 from mortframe.workflows.demo import Demo, demo
@@ -113,6 +115,25 @@ class Warehouse:
         """
         with connection.reading(self.path) as store:
             return export(store, name, Path(output), kind, by_age, several(partition_by))
+
+    def report(
+        self,
+        *analyses: str,
+        output: str | Path = "report.html",
+        figures: str | Path | None = None,
+        figure_format: str = "svg",
+    ) -> list[Path]:
+        """Write one HTML page, and each chart into the folder `figures`. Returns the paths written.
+
+        With no names it covers all your analyses, or the demo's if you have none.
+        """
+        from mortframe.report.page import write_report  # only now, as it brings the chart library
+
+        with connection.reading(self.path) as store:
+            stored = analysis_names(store)
+            names = analyses or [name for name in stored if not name.startswith(DEMO)] or stored
+            results = [read_result(store, self.path, self._plugins.indicators(), name) for name in names]
+        return write_report(results, Path(output), Path(figures) if figures else None, figure_format)
 
     def demo(self) -> Demo:
         """Load the bundled sample and run its analyses."""

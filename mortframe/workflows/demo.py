@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from mortframe.model.files import File
+from mortframe.model.notes import Note, Notes
 from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection, datasets
 from mortframe.workflows.compute import compute
@@ -35,6 +36,7 @@ class Demo:
     """What the demo found, and commands to try next, each with its purpose."""
 
     chapters: list[Chapter]
+    notes: list[Note]
     next: dict[str, str]
 
 
@@ -60,10 +62,11 @@ def demo(path: Path, plugins: Plugins, progress: Progress) -> Demo:
             datasets.drop_dataset(store, name)
         for dataset in script["datasets"]:
             file = File(sample / dataset["file"], dataset["file"])
-            request = Load(None, dataset["name"], load_options(dataset.get("options", {})), dataset["credit"])
-            load(store, plugins, [file], request, progress)
-        chapters = []
+            options = load_options(dataset.get("options", {}))
+            load(store, plugins, [file], Load(None, dataset["name"], options, dataset["credit"]), progress)
+        chapters, notes = [], Notes()
         for analysis in script["analyses"]:
-            compute(store, plugins, request_of(analysis["indicators"], analysis["options"]), analysis["name"], progress)
+            request = request_of(analysis["indicators"], analysis["options"])
+            notes.extend(compute(store, plugins, request, analysis["name"], progress))
             chapters.append(_chapter(analysis, read_result(store, path, plugins.indicators(), analysis["name"])))
-    return Demo(chapters, script["next"])
+    return Demo(chapters, list(notes), script["next"])

@@ -68,7 +68,7 @@ def _local(dataset: Dataset, folder: Path) -> list[File]:
             [path]
             if (folder / path).exists()
             else sorted(map(Path, glob.glob(str(path), root_dir=folder, recursive=True)))
-        )  # noqa: PTH207
+        )
         if not matches:
             raise MortframeError(f"No file matches '{pattern}' in {folder.resolve()}.")
         for file in (file for match in matches for file in on_disk(folder / match)):
