@@ -22,7 +22,7 @@ def _cells(rows: pl.DataFrame) -> list[str]:
         ""
         if value is None
         else rounded(value, decimals)
-        + ("" if low is None else f" ({rounded(low, decimals)} to {rounded(high, decimals)})")
+        + ("" if low is None or low == high else f" ({rounded(low, decimals)} to {rounded(high, decimals)})")
         for value, low, high in rows.select("value", "lower", "upper").iter_rows()
     ]
 

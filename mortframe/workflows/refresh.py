@@ -1,6 +1,5 @@
 """Bring everything in `mortframe.toml` up to date, each dataset and analysis in a transaction of its own."""
 
-import glob
 import hashlib
 import json
 from collections.abc import Callable
@@ -64,14 +63,12 @@ def _local(dataset: Dataset, folder: Path) -> list[File]:
     files: dict[Path, File] = {}
     for pattern in dataset.files:
         path = Path(pattern).expanduser()
-        matches = (
-            [path]
-            if (folder / path).exists()
-            else sorted(map(Path, glob.glob(str(path), root_dir=folder, recursive=True)))
-        )
+        root = folder / path.anchor
+        matches = [folder / path] if (folder / path).exists() else sorted(root.glob(str(path.relative_to(path.anchor))))
+        matches = [match for match in matches if len(matches) == 1 or not match.name.startswith((".", "~$"))]
         if not matches:
             raise MortframeError(f"No file matches '{pattern}' in {folder.resolve()}.")
-        for file in (file for match in matches for file in on_disk(folder / match)):
+        for file in (file for match in matches for file in on_disk(match)):
             name = file.path.relative_to(folder) if file.path.is_relative_to(folder) else file.path
             files.setdefault(file.path, replace(file, name=name.as_posix()))
     return list(files.values())
