@@ -32,8 +32,10 @@ def command(
       mortframe report pll-mul -o belgium.html --figures figures --figure-format pdf
     """
     from mortframe.cli.printing import print_notes
+    from mortframe.report.gallery import ChartWarning
 
     with settings.warehouse() as warehouse, warnings.catch_warnings(record=True) as problems:
+        warnings.simplefilter("always", ChartWarning)
         written = warehouse.report(*analyses, output=output, figures=figures, figure_format=figure_format)
     for path in written:
         click.echo(f"Wrote {path}")

@@ -18,7 +18,10 @@ MOST_ROWS = 100_000
 
 
 def opening_choice(series: Series, wanted: Mapping[str, object]) -> Choice:
-    """Of the rows that have the wanted codes or labels, the worst, for both sexes if there is one."""
+    """Of the rows that have the wanted codes or labels, the worst.
+
+    Both sexes together come first, and so do the periods that most places have, so that there is something to compare.
+    """
     rows, names = series.rows, labels(series.result)
     for key, given in wanted.items():
         if key not in KEYS:
@@ -29,7 +32,10 @@ def opening_choice(series: Series, wanted: Mapping[str, object]) -> Choice:
                 f"'{series.result.name}' has no result for {key} '{given}'. {suggestion(label, known)}"
             )
         rows = rows.filter(pl.col(key) == label)
-    best = rows.sort(pl.col("sex") == BOTH, series.severity, descending=True, maintain_order=True)
+    places = pl.col("place").n_unique().over("period")
+    best = rows.sort(
+        pl.col("sex") == BOTH, 2 * places > places.max(), series.severity, descending=True, maintain_order=True
+    )
     return best.select(KEYS).row(0, named=True)
 
 

@@ -34,7 +34,8 @@ class Excerpt(Result):
     @property
     def whole(self) -> bool:
         """Whether nothing is left out."""
-        return all(len(self._nearest) <= most for shape, most in MOST.items() if shape in self.measures["shape"])
+        cut = [shape for shape, most in MOST.items() if len(self._nearest) > most and shape in self.measures["shape"]]
+        return not cut or (cut == ["by_age"] and self.by_age.is_empty())
 
     def _read(self, view: str, shape: str) -> pl.DataFrame:
         sql = f"""select * from {name_sql(view)} semi join wanted using ({", ".join(self._nearest.columns)})

@@ -1,5 +1,6 @@
 """An analysis's figures, from its plugins or by default. A plugin's fault costs only its own chart."""
 
+import json
 import pkgutil
 import re
 import warnings
@@ -55,7 +56,9 @@ class Plate:
             figure = replace(figure, rows=_for_json(labelled(figure.rows, result)))
             chart = chart.properties(data=alt.NamedData("rows"))
         with alt.data_transformers.enable("default", max_rows=None), alt.theme.enable("none"):
-            return cls(figure, chart.to_dict())
+            spec = chart.to_dict()
+        json.dumps([spec, figure.title, [] if figure.rows is None else figure.rows.head(100).rows()], allow_nan=False)
+        return cls(figure, spec)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 // Shows each chart and table with the rows of the reader's choice. Text from the data is only ever set as text.
 
 const { config, sections } = JSON.parse(document.getElementById("report.data").textContent);
+const FILL = { type: "fit-x", contains: "padding" };
 const SAVED_WIDTH = 760;
 const SAVED_LINE = /\S.{0,114}(?=\s|$)|\S+/g;
 
@@ -29,7 +30,8 @@ function nothingHere(section) {
 function specOf(chart, section, width) {
   const spec = structuredClone(chart.spec);
   if (chart.slices) spec.datasets = { ...spec.datasets, rows: rowsOf(chart, section.choice) };
-  if (spec.mark || spec.layer) Object.assign(spec, { width, autosize: { type: "fit-x", contains: "padding" } });
+  const faceted = ["row", "column", "facet"].some((channel) => spec.encoding?.[channel]);
+  if ((spec.mark || spec.layer) && !faceted) Object.assign(spec, { width, autosize: FILL });
   for (const panel of spec.hconcat ?? []) panel.width = (width - 80) / spec.hconcat.length;
   return spec;
 }

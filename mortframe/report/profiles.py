@@ -179,15 +179,14 @@ def together(series: Series, key: str) -> Figure:
         series = series.where(pl.col(key).is_in(peaks[key].head(len(PALETTE)).to_list()))
         captions.append(f"The {len(PALETTE)} of {total:,} {PLURALS[key]} with the worst single periods.")
     along = _time(series, series.count("period") * series.count(key) <= _MOST_BARS, key)
-    shown = series.rows[key].unique(maintain_order=True).to_list()
     base = alt.Chart().encode(
         x=along.x,
         y=alt.Y("value:Q", axis=value_axis(series.unit)),
-        color=alt.Color(f"{key}:N", title=None, scale=alt.Scale(domain=shown)),
+        color=alt.Color(f"{key}:N", title=None),
     )
     tooltip = [alt.Tooltip(f"{key}:N", title=capitalised(key)), along.tooltip, *value_tooltips(series)]
     if along.discrete:
-        offset = alt.XOffset(f"{key}:N", scale=alt.Scale(domain=shown))
+        offset = alt.XOffset(f"{key}:N")
         whiskers = alt.Chart().mark_rule(color=INK, aria=False).encode(along.x, offset, y="lower:Q", y2="upper:Q")
         marks = [base.mark_bar().encode(offset, tooltip=tooltip), *[whiskers] * series.has_intervals]
         captions += [WHISKERS] * series.has_intervals

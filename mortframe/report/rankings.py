@@ -25,7 +25,7 @@ def ranking(series: Series, key: str = "place") -> Figure:
     names = alt.Axis(title=None, ticks=False, domain=False, labelColor=INK, labelLimit=_ROOM, labelPadding=6)
     base = alt.Chart().encode(y=alt.Y("label:N", sort=None, axis=names))
     bars = base.mark_bar(color=BLUE, opacity=0.8, size=_STEP - 5).encode(
-        x=alt.X("value:Q", axis=value_axis(series.unit)),
+        x=alt.X("value:Q", stack=None, axis=value_axis(series.unit)),
         tooltip=[alt.Tooltip("label:N", title=capitalised(key)), *value_tooltips(series)],
     )
     whiskers = base.mark_rule(color=INK, aria=False).encode(x="lower:Q", x2="upper:Q")

@@ -1,7 +1,7 @@
 """The answer in plain sentences, made from what the measures say of themselves."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -151,12 +151,23 @@ def compared(series: Series, choice: Choice) -> Answer:
     return Answer(indicator_words(series.result, series.indicator)[0], [sentence])
 
 
+def _when(result: Result) -> str:
+    periods = result.frame.unique("period").sort("period_end")
+    names = periods["period"]
+    span = " to ".join(dict.fromkeys(map(date_words, (names[0].split("..")[0], names[-1].split("..")[-1]))))
+    if not (periods["period_start"] > periods["period_end"].shift()).any():
+        return span
+    return _and(map(date_words, names)) if len(names) <= _MOST_LISTED else f"{len(names):,} periods from {span}"
+
+
+def _and(texts: Iterable[str]) -> str:
+    *others, last = texts
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def title_of(result: Result) -> str:
     """The place, the time and the shock."""
     places = sorted(labels(result)["place"].values())
-    where = " and ".join(places) if len(places) <= 2 else f"{len(places):,} places"
-    periods = result.frame.unique("period").sort("period_end")["period"]
-    first, last = periods[0].split("..")[0], periods[-1].split("..")[-1]
-    when = " to ".join(dict.fromkeys(map(date_words, (first, last))))
+    where = _and(places) if len(places) <= 2 else f"{len(places):,} places"
     window = f", {words} at a time" if (words := window_words(result)) else ""
-    return f"{where}, {when}: {shock_words(result.options['cause'])}{window}"
+    return f"{where}, {_when(result)}: {shock_words(result.options['cause'])}{window}"

@@ -19,6 +19,7 @@ from mortframe.report.words import shown_words
 
 FORMATS = ("svg", "png", "pdf")
 _LINE = 115
+_OWN_SCALES = ("color", "fill", "stroke", "strokeDash", "shape", "size", "opacity", "xOffset", "yOffset")
 
 
 class Sheet(alt.VConcatChart):
@@ -56,8 +57,8 @@ def titled(figure: Figure, choice: Choice, result: Result, context: str) -> Any:
 
 def sheet(*charts: Any) -> Sheet:
     """Charts in the house style, each with its own legend."""
-    joined = alt.vconcat(*charts, spacing=40).resolve_scale(color="independent", xOffset="independent")
-    return Sheet(**{**joined._kwds, "config": CONFIG, "padding": 12})
+    resolve = {"scale": dict.fromkeys(_OWN_SCALES, "independent")}
+    return Sheet(vconcat=list(charts), spacing=40, padding=12, resolve=resolve, config=CONFIG)
 
 
 def baseline_context(result: Result) -> str:

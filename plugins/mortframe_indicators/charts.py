@@ -66,7 +66,7 @@ def excess(result: Result) -> Iterable[Figure]:
         ages = "time" not in figures
         observed, expected = (Series.of(result, "excess", name, by_age=ages) for name in ("deaths", "expected_deaths"))
         both = (by_age if ages else over_time)(observed, expected)
-        yield replace(both, title="Observed and expected deaths" + ", by age" * ages)
+        yield replace(both, name="observed-and-expected", title="Observed and expected deaths" + ", by age" * ages)
     yield from figures.values()
 
 

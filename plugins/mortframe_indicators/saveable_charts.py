@@ -14,6 +14,7 @@ _BAND, _LAST_BAND, _TOP = 10, 90, 110
 _SIDES = {"male": "Men", "female": "Women", "total": "Both sexes"}
 _SHORT = "format(datum.value, abs(datum.value) >= 1000 ? '~s' : '~r')"
 _COLOURS = alt.SchemeParams("plasma", extent=[-0.1, 1.05])
+_TICKS = list(range(0, _TOP + 1, 10))
 _AGE = "Age when saved"
 _MATRICES = (
     ("saveable_lives", "lives", "years_left", "Years left", "Lives saved"),
@@ -38,16 +39,19 @@ def _cells(result: Result, view: str, measure: str, axis: str) -> pl.DataFrame:
         value=measure,
         age=start,
         age_width=(end - start).fill_null(last_width),
+        age_open=end.is_null(),
         step=step // stride * stride,
         step_width=stride,
+        step_open=step == _TOP,
     )
 
 
 def _bars(cells: pl.DataFrame, up: str, colour: str) -> pl.DataFrame:
     """Sums for each bar and colour band, for one year of the bar's height, so that areas are true to the counts."""
-    band = (pl.col(colour) // _BAND * _BAND).clip(upper_bound=_LAST_BAND)
+    middle = pl.col(colour) + pl.col(f"{colour}_width") // 2
+    band = (middle // _BAND * _BAND).clip(upper_bound=_LAST_BAND)
     width = pl.col(f"{up}_width")
-    bars = cells.group_by(*_BY, "side", start=up, end=pl.col(up) + width, band=band).agg(
+    bars = cells.group_by(*_BY, "side", start=up, end=pl.col(up) + width, open=f"{up}_open", band=band).agg(
         (pl.col("value") / width).sum()
     )
     visible = pl.col("value").abs() >= 1e-4 * pl.col("value").abs().max().over(_BY)
@@ -64,13 +68,17 @@ def _panel(side: str, first: bool, up: str, colour: str, unit: str) -> Any:
         scale=alt.Scale(reverse=side == _SIDES["male"]),
         axis=alt.Axis(title=unit.capitalize(), labelExpr=_SHORT, tickCount=4, labelOverlap=True),
     )
-    y = alt.Y("start:Q", scale=alt.Scale(domain=[0, _TOP + 10], nice=False), axis=alt.Axis(title=up) if first else None)
+    y = alt.Y(
+        "start:Q",
+        scale=alt.Scale(domain=[0, _TOP + 10], nice=False),
+        axis=alt.Axis(title=up, values=_TICKS) if first else None,
+    )
     bands = alt.Scale(type="threshold", domain=list(range(_BAND, _LAST_BAND + 1, _BAND)), scheme=_COLOURS)
     legend = alt.Legend(title=colour, columnPadding=8, columns=5, format="d")
     bars = (
         stacked.transform_filter(alt.FieldEqualPredicate(field="side", equal=side))
         .transform_calculate(
-            span="datum.end - datum.start > 1 ? datum.start + '–' + (datum.end - 1) : datum.start",
+            span="datum.start + (datum.open ? '+' : datum.end - datum.start > 1 ? '–' + (datum.end - 1) : '')",
             bands=f"datum.band < {_LAST_BAND} ? datum.band + '–' + (datum.band + {_BAND - 1}) : datum.band + '+'",
         )
         .mark_rect(aria=False, strokeWidth=0.5)
@@ -100,7 +108,7 @@ def _pyramid(cells: pl.DataFrame, up: tuple[str, str], colour: tuple[str, str], 
     panels = [_panel(side, side == sides[0], up[1], colour[1], unit) for side in sides]
     captions = ["Lengths are for one year of the vertical axis. The top bar is open-ended."]
     if (cells["age_width"] > 1).any():
-        captions.append("An age group takes the colour of its first age.")
+        captions.append("An age group takes the colour of its middle.")
     if (rows["value"] < 0).any():
         captions.append("Bars that point inwards are ages with fewer deaths than expected.")
     return Figure(
