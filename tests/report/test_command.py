@@ -1,5 +1,4 @@
 from invented import load_text
-
 from report.pages import sections
 
 PLUGIN = """
