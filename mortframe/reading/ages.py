@@ -6,11 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mortframe.model.notes import Notes
+from mortframe.reading.numbers import as_whole
 from mortframe.reading.vocabulary import TOTAL, UNKNOWN, LabelError, Vocabulary, fold
 
 OLDEST = 130
 IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 365.25 * 24}
 _LEAST_OPEN = 80  # a table that ends below this age may well be meant to
+_SDMX = {"_T": TOTAL, "_U": UNKNOWN}
 _UNIT = f"(?: ({'|'.join(IN_A_YEAR)}))?"
 _AGE = rf"(\d{{1,6}}){_UNIT}"
 _FORMS = {
@@ -39,10 +41,12 @@ class _Written(NamedTuple):
 
 
 def _written(label: str, vocabulary: Vocabulary) -> _Written | None:
-    if vocabulary.meaning("anywhere", label) == TOTAL:
-        return _Written(TOTAL)
-    text = re.sub(r"^\[(\d+) ?[,;-] ?(\d+)[)\[]$", r"\1 to under \2", fold(label))
-    text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    if (whole := _SDMX.get(label.upper()) or vocabulary.meaning("anywhere", label)) in (TOTAL, UNKNOWN):
+        return _Written(whole)
+    numbered = re.fullmatch(r"\d\d?[_.:)] ?(.+ .+)", label)  # for sorting: "17_80 and over"
+    if numbered and (rest := _written(numbered[1], vocabulary)) and rest.form not in ("single", "most"):
+        return rest
+    text = re.sub(r"^\[(\d+) ?[,;-] ?(\d+)[)\[]$", r"\1 to under \2", as_whole(fold(label)))
     if re.match(r"-\d|\(\d+ ?[,;]", text):
         return None
     words = " ".join(vocabulary.words("ages", text))
@@ -106,10 +110,14 @@ def as_grid(ages: Mapping[str, Age], notes: Notes) -> dict[str, Age]:
         return dict(ages)
     ends: dict[tuple[int | None, int | None], int | None] = {}
     top, top_end = groups[-1]
-    bare = len(groups) > 2 and all(end == start + 1 and (start % 5 == 0 or start == 1) for start, end in groups[:-1])
-    if bare:
+    singles = [start for start, end in groups[:-1] if end == start + 1]
+    gapped = len(singles) == len(groups) - 1 > 1 and top - singles[0] > 3 * len(singles) / 2
+    in_fives = set(singles) <= {1, *range(0, OLDEST, 5)} and singles[:1] == [0] and (top == 5 or singles[-1] > 1)
+    if bare := gapped and in_fives:
         ends = {group: following for group, (following, _) in pairwise(groups)}
         notes.add("Ages such as 0, 5, 10 were taken as the first of groups that reach to the next")
+    elif gapped:
+        notes.add("Ages with gaps between them were taken as single years. If they start groups, give --recode")
     unmarked = top_end >= 100 or (top_end == top + 1 and top >= (60 if bare else _LEAST_OPEN))
     if unmarked and all(end <= OLDEST for _, end in groups):
         ends[top, top_end] = None

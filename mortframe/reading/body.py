@@ -13,6 +13,7 @@ from mortframe.reading.sheets import Line, Sheet, position
 from mortframe.reading.vocabulary import Vocabulary
 
 _FOOTER_ROWS = 1000
+_PROSE = 100  # characters in a cell
 _REMARK = re.compile(r"[*©†`]|# |[-_=]{3}|\(?(\d[)/]|[a-z]\)) *[^\d\s]|\[note|.*\w ?:$", re.IGNORECASE)
 
 
@@ -27,8 +28,9 @@ def _footer(tail: Sequence[Line], width: int, vocabulary: Vocabulary) -> int | N
     start = None
     for line in reversed(tail):
         cells = list(line.filled.values())
-        remark, alone = is_remark(cells[0], vocabulary), len(cells) == 1
-        numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells[remark:])
+        numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells)
+        prose = not numbers and len(cells) < width and max(map(len, cells)) > _PROSE
+        remark, alone = prose or is_remark(cells[0], vocabulary), len(cells) == 1
         if numbers and len(cells) >= min(width, 4) > 2 and len(cells[0].split()) < 4 and ":" not in cells[0]:
             break  # a label may look like a remark, as "*Other" does
         if not remark and (len(cells) == width or (numbers and not alone and 2 * len(cells) >= min(width, 4))):

@@ -1,5 +1,6 @@
 """Columns of text to typed columns. Labels are parsed once for each distinct value, and errors say where it stood."""
 
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -87,7 +88,14 @@ class Cells:
 
     def labels(self, column: str, parser: Callable[[str], Any], kind: Any = pl.String) -> pl.Series:
         """Any column, by a function of one label that gives a value of this polars type or raises `LabelError`."""
-        texts, values = self.parse(column, lambda labels: {label: parser(label) for label in labels})
+
+        def parsed(label: str) -> Any:
+            try:
+                return parser(unicodedata.normalize("NFKC", label).strip("\0"))
+            except LabelError as bad:
+                raise LabelError(label, bad.problem) from None
+
+        texts, values = self.parse(column, lambda labels: {label: parsed(label) for label in labels})
         return texts.replace_strict(list(values), pl.Series(list(values.values()), dtype=kind), return_dtype=kind)
 
     def numbers(self, *columns: str, counts: bool = True) -> pl.DataFrame:

@@ -19,11 +19,28 @@ _KEYS = ["place", "sex", "age_start", "age_end", "cause", "period_start", "perio
 _NONE = ["-", "–", "—"]
 
 
+def _check_fractions(cells: Cells, measure: str, values: pl.Series) -> None:
+    """Refuse counts such as 612, 950 and 1.9, where a spreadsheet may have taken 1.900 for a fraction."""
+    whole, fractions = values.filter(values % 1 == 0), values.filter(values % 1 != 0)
+    short = ((fractions * 1000).round(6) % 1 == 0) & fractions.is_between(1, 100)
+    if (
+        len(fractions)
+        and short.all()
+        and (whole >= 500).any()
+        and (whole < 1000).all()
+        and 3 * len(whole) >= len(fractions)
+    ):
+        problem = "is a fraction among whole counts, and may be thousands. If it is a fraction, add --decimal"
+        raise cells.error(measure, (values % 1 != 0).arg_max() or 0, problem)
+
+
 def _numbers(cells: Cells, measures: Sequence[str]) -> pl.DataFrame:
     options = cells.options
     counts = [measure for measure in measures if TABLE_OF[measure] != "life_tables"]
     numbers = cells.numbers(*measures, counts=len(counts) == len(measures))
     for measure in counts:
+        if not options.decimal:
+            _check_fractions(cells, measure, numbers[measure])
         dashes = cells.frame[measure].is_in(_NONE).fill_null(False)
         if options.blank_is_zero:
             blank = dashes | cells.text(measure).is_null()

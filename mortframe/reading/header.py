@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from mortframe.reading.headings import PARTIAL, read_heading
 from mortframe.reading.numbers import is_missing, looks_numeric
@@ -56,10 +56,10 @@ class _Finder:
         if len(cells) < 2:
             return not cells or (self._is_period(cells[0]) and (len(line.filled) == 1 or self._names(line) > 0))
         if all(re.fullmatch(r"\d{1,5}", cell) for cell in cells):
-            steps = [abs(b - a) for a, b in pairwise(map(int, cells))]
-            if all(map(self._is_period, cells)):
-                return max(steps) <= 366 and len(set(steps)) <= 4 and min(steps) <= (10 if len(cells[0]) == 4 else 366)
-            return _run_on(list(map(int, cells)))
+            if not all(map(self._is_period, cells)):
+                return _run_on(list(map(int, cells)))
+            step = max((b - a for a, b in pairwise(sorted(map(int, cells)))))
+            return step <= (11 if len(cells[0]) == 4 else 31) or self._names(line) > 0  # years, or serial dates
         if not all(map(self._is_period, cells)):
             return False
         years = sorted(int(year) for cell in cells for year in re.findall(r"\d{4}", cell)[:1])
@@ -142,7 +142,8 @@ def _spread(sheet: Sheet, rows: Sequence[Line], width: int, vocabulary: Vocabula
 
 
 def _header(sheet: Sheet, top: int, bottom: int, vocabulary: Vocabulary) -> Header:
-    rows, body = sheet.head[top : bottom + 1], sheet.head[bottom + 1 :]
+    rows = sheet.head[top : bottom + 1]
+    body = list(dropwhile(lambda line: not squeezed("".join(line.cells)), sheet.head[bottom + 1 :]))  # a rule of dashes
     width = max(len(line.cells) for line in rows)
     titles = [" ".join(line.filled.values()) for line in sheet.head[:top]]
     return Header(titles, rows, _spread(sheet, rows, width, vocabulary), body)

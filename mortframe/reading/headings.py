@@ -61,7 +61,8 @@ def _key_field(words: set[str]) -> str | None:
     if "birth" in words:
         return f"birth_{time}" if time in ("date", "day", "month", "year") else None
     if "age" in words:
-        return "age_unit" if "unit" in words else "age" if time in (None, "year") and "end" not in words else None
+        in_years = time in (None, "year", "period")
+        return "age_unit" if "unit" in words else None if not in_years else "age_end" if "end" in words else "age"
     if ends := words & {"start", "end"}:
         return "date" if "week" in words else f"{ends.pop()}_date" if len(ends) == 1 else None
     named = next((name for name in ("sex", "cause") if name in words), None)
@@ -104,6 +105,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     rest = _joined([piece for piece in pieces if piece.meaning is None])
     if key != "cause" and names_cause(text, vocabulary):
         return Heading(measure, PLAIN, labels | {"cause": others if measure or labels else text}, frozenset(words))
+    if measure and len(rest) == 1 and sex_meaning(rest, vocabulary) in ("female", "male", "either"):
+        return Heading(measure, PLAIN, {"sex": rest}, frozenset(words))
     if others and rest and (more := _label(others, vocabulary)):
         return Heading(measure, PLAIN, labels | more, frozenset(words))
     rank = PARTIAL if rest else SECONDARY if "secondary" in words else PLAIN

@@ -6,7 +6,7 @@ import polars as pl
 
 from mortframe.model.errors import listing
 from mortframe.model.rows import LIFE_TABLE_COLUMNS
-from mortframe.reading.ages import is_age
+from mortframe.reading.ages import IN_A_YEAR, is_age
 from mortframe.reading.causes import names_cause
 from mortframe.reading.columns import Column
 from mortframe.reading.fields import BIRTH_FIELDS, TABLE_OF, TIME_FIELDS
@@ -17,7 +17,7 @@ from mortframe.reading.sexes import sex_meaning
 from mortframe.reading.table import Table
 from mortframe.reading.times import YEARS, read_time
 
-_LEAST_LEGIBLE = {"sex": 0.3, "age": 0.3, "year": 0.6, "period": 0.3, "place": 0.6, "cause": 0.5}
+_LEAST_LEGIBLE = {"sex": 0.3, "age": 0.3, "age_unit": 0.4, "year": 0.6, "period": 0.3, "place": 0.6, "cause": 0.5}
 """The fields that a column's labels can show it to hold, and the share of them that must."""
 
 
@@ -29,6 +29,7 @@ def _tests(table: Table) -> dict[str, Callable[[str], object]]:
         "age": lambda label: not looks_numeric(label) and is_age(label, vocabulary),
         "year": lambda label: label.isdecimal() and len(label) == 4 and int(label) in YEARS,
         "period": lambda label: not label.isdecimal() and "period" in read_heading(label, vocabulary).labels,
+        "age_unit": lambda label: " ".join(vocabulary.words("ages", label)) in IN_A_YEAR,
         "cause": lambda label: names_cause(label, vocabulary),
     }
 
@@ -110,12 +111,12 @@ def find_keys(
 
     taken = {*keys, *settled, *wide} - {"period"}
     taken |= {"period", "year"} if {*keys, *settled} & {*TIME_FIELDS} - {"year"} else set()
+    taken |= set() if "age" in keys or "age" in table.options.map else {"age_unit"}
     strangers = [
         column
         for column, field in names.items()
-        if not (
-            field or column.labelled or column.named.field in (*TABLE_OF, COUNT) or column.words & {"decoy", "birth"}
-        )
+        if not (field in settled or column.labelled or column.named.field in (*TABLE_OF, COUNT))
+        and not column.words & {"decoy", "birth"}
     ]
     for field in (field for field in _LEAST_LEGIBLE if field not in taken):
         if found := _by_content(table, field, [each for each in strangers if each not in keys.values()]):

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from mortframe.model.errors import listing
+from mortframe.model.rows import COUNT_COLUMN
 from mortframe.reading.columns import Column, called, describe
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
+from mortframe.reading.headings import PARTIAL, read_heading
 from mortframe.reading.keys import find_keys
 from mortframe.reading.table import Table
 from mortframe.reading.titles import Context, read_context
@@ -64,7 +66,10 @@ def _values(
         )
         return mapped + [each for each in named if each.measure and TABLE_OF[each.measure] == "life_tables"]
     candidates = labelled_values(table, columns, keys)
-    chosen = choose_values(table, candidates, context.measure)
+    constants = (column.labels[0] for column in columns if len(column.labels) == 1)
+    headings = [read_heading(label, table.vocabulary) for label in constants]
+    said = {each.field for each in headings if each.field in COUNT_COLUMN.values() and each.rank < PARTIAL}
+    chosen = choose_values(table, candidates, said.pop() if len(said) == 1 else context.measure)
     check_complete(table, chosen, candidates)
     check_years(table, chosen)
     return chosen
@@ -135,7 +140,7 @@ def find_layout(table: Table) -> Layout:
             problem = f"the {twice[0]} is given both by the column '{keys[twice[0]].name}' and by '{each.column.name}'"
             raise table.error(f"{problem}. Leave one out with --ignore COLUMN.")
     if options.records and "age" in keys and "age_unit" not in {*keys, *overruled}:
-        _check_age_unit(table, keys["age"], rest)
+        _check_age_unit(table, keys["age"], [column for column in free if column not in keys.values()])
     used = {*keys.values(), *summed, *where, *(each.column for each in values)}
     unused = [column for column in columns if column not in used]
     _check_scale(table, values, [column for column in unused if column not in dropped], context)

@@ -52,29 +52,28 @@ def _with(cells: Cells, constants: Mapping[str, str], names: Mapping[str, str]) 
     return replace(cells, frame=frame, names={**cells.names, **names})
 
 
-def _titled(layout: Layout, fields: set[str]) -> dict[str, str]:
+def _titled(cells: Cells, layout: Layout, fields: set[str]) -> dict[str, str]:
     """What the titles give of the fields that no column or option does."""
     context, found = layout.context, {}
     if context.sex and "sex" not in fields:
         found["sex"] = context.sex
     if not fields & set(TIME_FIELDS) and context.period:
         found["period"] = context.period
-    elif "year" not in fields and context.year and fields & set(TIME_FIELDS) and not _has_years(layout):
+    elif "year" not in fields and context.year and fields & set(TIME_FIELDS) and not _has_years(cells):
         found["year"] = context.year
     return found
 
 
-def _has_years(layout: Layout) -> bool:
-    labels = [text for each in layout.values for slot, text in each.labels.items() if field_of(slot) in TIME_FIELDS]
-    labels += [label for field, column in layout.keys.items() if field in TIME_FIELDS for label in column.labels]
-    return pl.Series(labels, dtype=pl.String).str.contains(r"\d{4}|\d+\D\d+\D\d\d|^\pL+\W\d\d$").any()
+def _has_years(cells: Cells) -> bool:
+    labels = pl.concat(cells.text(column).unique() for column in key_columns(cells, TIME_FIELDS))
+    return labels.str.contains(r"\d{4}|\d+\D\d+\D\d\d").any()
 
 
 def _completed(cells: Cells, layout: Layout) -> Cells:
     """With the fields that are the same for the whole table. A place and a time are needed."""
     table, given = layout.table, layout.table.options.set
     fields = {*given, *map(field_of, key_columns(cells))}
-    titled = _titled(layout, fields)
+    titled = _titled(cells, layout, fields)
     for field, text in titled.items():
         message = "Some fields were taken from a title or a name. If wrongly, give --set"
         table.notes.add(message, detail=f"{field} {text} in {table.sheet.name or table.sheet.file.name}")

@@ -12,12 +12,19 @@ _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _SPACED = r"(\d)[ \u00a0\u202f\u2009'’](\d{3})"
 _FLAGS = r"(?i)(\s+[bcdefinprsu]{1,3}|\s*[(\[][a-z0-9]{1,2}[)\]]|\s*[*¹²³†]+|\s+#.*)$"
 _NO_NUMBER = re.compile(r"[-.:*/·_?\s]*|: ?[a-z@]{1,4}|#[a-z/0]+[!?]?|<=? ?\d\d?")
-_LOOKS_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,\s'’]*(e[-+]?\d+)?( [a-z]{1,2}|\*+)?", re.IGNORECASE)
+_LOOKS_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,\s'’]*(e[-+]?\d+)?( [bcdefinprsu]{1,2}|\*+)?", re.IGNORECASE)
 
 
 def looks_numeric(text: str) -> bool:
     """Whether a cell is a number in some format."""
     return bool(_LOOKS_NUMERIC.fullmatch(text))
+
+
+def as_whole(label: str) -> str:
+    """A whole number as a spreadsheet may have respelt it, 85.0 or 2.02E+03, in plain digits. Other labels stay."""
+    respelt = re.fullmatch(r"\d{1,8}[.,]00?|\d(\.\d{1,16})?e\+?0?[0-7]", label, re.IGNORECASE)
+    number = float(label.replace(",", ".")) if respelt else None
+    return f"{number:.0f}" if number is not None and number.is_integer() else label
 
 
 def is_missing(text: str, vocabulary: Vocabulary) -> bool:

@@ -1,5 +1,7 @@
 """What a table laid out for the eye leaves unsaid: section headings, merged cells, and the blanks of a total row."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from mortframe.reading.cells import Cells
@@ -17,10 +19,12 @@ def _stub(cells: Cells) -> list[str]:
     return [column for column in cells.frame.columns if field_of(column) in (*KEY_FIELDS, "sum", "where")]
 
 
-def _section_field(label: str, cells: Cells) -> tuple[str, str] | None:
+def _section_field(label: str, cells: Cells, measures: Collection[str | None]) -> tuple[str, str] | None:
     """The field and the label that a section's heading gives."""
     heading = read_heading(label, cells.vocabulary)
     if cells.vocabulary.meaning("anywhere", label) == TOTAL or "number" in heading.labels:
+        return None
+    if heading.field in TABLE_OF and heading.field not in measures:
         return None
     if sex_meaning(label, cells.vocabulary):
         return "sex", label
@@ -36,12 +40,12 @@ def with_sections(cells: Cells, layout: Layout) -> Cells:
     if texts.width < 2 or not lone.any():
         return cells
     heads = cells.frame.filter(lone).select("line", label=pl.coalesce(texts.columns))
-    taken = {*layout.keys, *cells.options.set, *(field_of(slot) for each in layout.values for slot in each.labels)}
-    if taken & {"period", "year", "date"} and not (taken & {"period"} and all(h.isdigit() for h in heads["label"])):
-        taken.add("period")
-    elif "period" not in layout.keys:
-        taken.discard("period")
-    found = {label: _section_field(label, cells) for label in heads["label"].unique()}
+    taken = {*layout.keys, *cells.options.set, *(slot for each in layout.values for slot in each.labels)}
+    taken |= {"period"} if "date" in taken else set()
+    found = {
+        label: _section_field(label, cells, [each.measure for each in layout.values])
+        for label in heads["label"].unique()
+    }
     found = {label: each for label, each in found.items() if each and each[0] not in taken}
     fields = {each[0] for each in found.values() if each}
     if len(fields) == 1:  # a bare "Total" among the sections of one field is that field's
@@ -62,7 +66,7 @@ def with_sections(cells: Cells, layout: Layout) -> Cells:
 def filled_down(cells: Cells) -> Cells:
     """Repeat a label in the empty cells below it, where the column looks like one of merged cells."""
     frame = cells.frame
-    for column in _stub(cells):
+    for column in (column for column in _stub(cells) if column != "age_end"):
         labels = frame[column]
         merged = labels.null_count() >= _LEAST_MERGED * len(labels) and labels[0] is not None
         if merged and not (labels == labels.shift()).any() and "" not in cells.options.recode.get(column, ()):

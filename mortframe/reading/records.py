@@ -154,8 +154,11 @@ def count_records(layouts: Iterable[Layout], notes: Notes) -> tuple[pl.DataFrame
     by_cause = counts.filter(pl.col("cause") != ALL).group_by(*_KEYS, "cause").agg(pl.col("deaths").sum())
     whole = counts.group_by(_KEYS).agg(pl.col("deaths").sum()).with_columns(cause=pl.lit(ALL))
     zeros = covered.unique().join(whole.filter(~pl.col("unplaced")), on=["place", *_SPAN], how="anti")
-    split = (counts["sex"] != TOTAL).any()
     zeros = zeros.with_columns(
-        unplaced=False, sex=pl.lit(UNKNOWN if split else TOTAL), cause=pl.lit(ALL), deaths=pl.lit(0, pl.Int64)
+        unplaced=False,
+        sex=pl.lit(TOTAL if (counts["sex"] == TOTAL).all() else UNKNOWN),
+        age_start=pl.lit(None if counts["age_end"].count() else 0, pl.Int32),
+        cause=pl.lit(ALL),
+        deaths=pl.lit(0, pl.Int64),
     )
     return pl.concat([whole, zeros, by_cause], how="diagonal"), ignored

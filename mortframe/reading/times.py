@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from mortframe.reading.numbers import as_whole
 from mortframe.reading.vocabulary import TOTAL, UNKNOWN, LabelError, Vocabulary, fold
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -110,7 +111,8 @@ def _range(first: Time | None, last: Time | None) -> Time | None:
 
 def read_time(label: str, field: str, order: str, vocabulary: Vocabulary) -> Time | None:
     """What a label says, in a column of the given field whose dates have the given order."""
-    text = re.sub(r"^(\d+)\.0$", r"\1", re.sub(CLOCK, "", fold(label)))
+    text = as_whole(re.sub(CLOCK, "", fold(label)))
+    text = re.sub(r"^([12])[., ](\d{3})$", r"\1\2", text) if field == "year" else text
     if not text or vocabulary.meaning("marks", text) in ("missing", UNKNOWN):
         return Time(unknown=True)
     if len(text) > 80 or re.match(r"-\d", text):
@@ -183,6 +185,14 @@ def parse_times(
         if time is None:
             raise LabelError(label, f"is not a {field}. Say what it means with --recode '{field}:{label}=...'")
         times[label] = time
+    seasons = [time.year and time.month == (time.year + 1) % 100 and not time.day for time in times.values()]
+    if (
+        seasons
+        and all(seasons)
+        and (len(seasons) > 1 or field == "year")
+        and re.fullmatch(r"\d{4}[-/]\d\d", min(labels))
+    ):
+        raise LabelError(min(labels), "can be a month or a season. Give its days with --recode, as A..B")
     if field != "week" and max((time.week or 0 for time in times.values()), default=0) <= 4:
         for label in (label for label in labels if "week_or_longer" in vocabulary.words("periods", label)):
             raise LabelError(label, "can be a week, a quarter or a half year. Say which with --recode or --vocabulary")

@@ -77,6 +77,14 @@ def _with_units(cells: Cells) -> Cells:
     return cells.holding(frame.with_columns(age=both.select(label).to_series()))
 
 
+def _with_ends(cells: Cells) -> Cells:
+    """The first and the last age of a group as one label. No last age leaves the group open."""
+    first, last = (pl.lit(cells.text(column).str.strip_suffix(".0")) for column in ("age", "age_end"))
+    is_number = first.str.contains(r"^\d+$")
+    ending = pl.when(last.str.contains(r"^\d+$")).then("-" + last).otherwise(pl.lit("+"))
+    return cells.holding(cells.frame.with_columns(age=pl.when(is_number).then(first + ending).otherwise(first)))
+
+
 def ages(cells: Cells) -> pl.DataFrame:
     """`age_start`, `age_end` and `age_part`."""
     if "age" not in cells.frame.columns:
@@ -85,6 +93,7 @@ def ages(cells: Cells) -> pl.DataFrame:
             age_end=pl.lit(None, pl.Int32),
             age_part=pl.lit(None, pl.String),
         )
+    cells = _with_ends(cells) if "age_end" in cells.frame.columns else cells
     cells = _with_units(cells) if "age_unit" in cells.frame.columns else cells
     return cells.ages("age", grid=not cells.options.records)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -78,7 +79,8 @@ def _labels(column: Column, numbered: Mapping[int, str], across: str | None, bef
     labels = {}
     for depth, (part, heading) in enumerate(zip(column.parts, column.headings, strict=True)):
         for field, text in heading.labels.items():
-            labels[_slot(numbered[depth] if field == "number" else field, depth)] = text
+            if field != "number" or depth in numbered:
+                labels[_slot(numbered[depth] if field == "number" else field, depth)] = text
         if UNKNOWN in heading.words and not heading.labels and before:
             slots = [
                 slot for slot in before.labels if slot not in labels and slot.partition(":")[2] in ("", str(depth))
@@ -97,8 +99,8 @@ def _labels(column: Column, numbered: Mapping[int, str], across: str | None, bef
 def labelled_values(table: Table, columns: Sequence[Column], keys: Collection[str]) -> list[Values]:
     """The columns that may hold numbers, with their labels. A measure is None where the header does not name one."""
     columns = [column for column in columns if "decoy" not in column.words]
-    depths = {depth for c in columns for depth, heading in enumerate(c.headings) if "number" in heading.labels}
-    numbered = {depth: _numbered(table, columns, depth, keys) for depth in depths}
+    depths = Counter(depth for c in columns for depth, heading in enumerate(c.headings) if "number" in heading.labels)
+    numbered = {depth: _numbered(table, columns, depth, keys) for depth, count in depths.items() if count > 1}
     across = _across(table, [column for column in columns if column.numeric], keys)
     values: list[Values] = []
     for column in columns:

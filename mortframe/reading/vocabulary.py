@@ -16,7 +16,7 @@ UNKNOWN = "unknown"
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+|[<>]=?|[+%≥≤-]")
 _FOOTNOTE = re.compile(r"(?<=\S)(\s*\*+|\s*[(\[](\d|[a-r]|note \d+)[)\]]|\s+\d[)/])$", re.IGNORECASE)
-_PLAIN = str.maketrans("–—−‐‑", "-----", "¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾†\ufeff\u200b")
+_PLAIN = str.maketrans("–—−‐‑", "-----", "¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾†\0\ufeff\u200b")
 _SHORTEST_PART = 3
 
 
@@ -53,7 +53,7 @@ def tokens(text: str) -> tuple[str, ...]:
 
 def squeezed(text: str) -> str:
     """Only a name's letters and digits, so that `Age Group`, `age_group` and `AGEGROUP` are the same."""
-    return "".join(filter(str.isalnum, fold(text)))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.translate(_PLAIN).casefold())))
 
 
 class Vocabulary:

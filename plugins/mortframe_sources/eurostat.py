@@ -44,15 +44,19 @@ def _header(file: File) -> tuple[str, ...] | None:
 
 
 def _field(name: str) -> str:
-    name = name.partition(":")[0].strip().lower()
+    name = "_".join(name.partition(":")[0].lower().split())
     return _FIELDS.get(name, name)
 
 
 def _bulk(table: Table, last: int) -> Cells:
-    """The columns up to `last` hold the keys, packed with commas. Its name ends in the dimension that runs across."""
-    packed, across = table.columns[: last + 1], table.columns[last].partition("\\")[2]
-    names = [_field(name) for name in ",".join(packed).partition("\\")[0].split(",")]
-    values = [name for name, parts in zip(table.columns, table.header.parts, strict=True) if any(parts)][last + 1 :]
+    """The column `last` holds keys packed with commas, as may others before it. Its name ends in what runs across."""
+    packed = [name for name in table.columns[: last + 1] if not name[0].isdigit()]
+    keys_named, _, across = ",".join(packed).partition("\\")
+    names = [_field(name) for name in keys_named.split(",")]
+    named = [name for name, parts in zip(table.columns, table.header.parts, strict=True) if any(parts)]
+    values = [name for name in named if name not in packed and (name[0].isdigit() or _field(across) != "period")]
+    if not values:
+        raise table.error("it has no columns of values.")
     cells = table.read({f"key {index}": name for index, name in enumerate(packed)} | {name: name for name in values})
     keys = cells.frame.select(pl.concat_str("^key \\d+$", separator=",").str.split(",")).to_series()
     if (wrong := keys.list.len().ne_missing(len(names))).any():
@@ -106,7 +110,7 @@ def _one_value_each(cells: Cells) -> Cells:
             raise cells.sheet.error(f"it has no dimension '{column}' for --where.")
         cells = _kept(cells, column, values)
     keys = [key for key in _KEYS if key in cells.frame]
-    for column in [name for name in cells.frame.columns if name not in (*keys, "line", "value") and " " not in name]:
+    for column in [name for name in cells.frame.columns if name not in (*keys, "line", "value") and " of " not in name]:
         there = cells.frame[column].drop_nulls().unique().sort().to_list()
         repeats = len(there) > 1 and cells.frame.n_unique([*keys, column]) > cells.frame.n_unique(keys)
         usual = [value for value in there if value.lower() in _USUAL or value.lower().startswith("all deaths of resid")]

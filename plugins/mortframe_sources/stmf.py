@@ -1,6 +1,7 @@
 """The Human Mortality Database's Short-Term Mortality Fluctuations: weekly deaths, and exposures from their rates."""
 
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 
 import polars as pl
 
@@ -33,8 +34,12 @@ _FLAGS = {
 _WEEKS_A_YEAR = 52
 
 
+def _place(code: str) -> str:
+    return _PLACES.get(code.upper()) or find_country(code.rstrip(".")) or code
+
+
 def _measures(table: Table, age: str) -> dict[str, str]:
-    """The pooled file has `D85p` and `R85p`. A country's file has `85+` twice, the count first."""
+    """The pooled file has `D85p` and `R85p`. A country's file has `85+` twice, as count and as rate."""
     short = age.replace("+", "p")
     return {
         f"deaths:{age}": table.find(f"D{short}") or table.column(age),
@@ -58,8 +63,12 @@ def _rows(file: File, options: LoadOptions, notes: Notes) -> Iterator[Rows]:
     measures = {alias: name for age in _AGES for alias, name in _measures(table, age).items()}
     flags = {flag: flag for flag in _FLAGS if table.find(flag)}
     cells = table.read({"place": "CountryCode", "year": "Year", "week": "Week", "sex": "Sex", **measures, **flags})
-    place = cells.labels("place", lambda code: _PLACES.get(code.upper()) or find_country(code) or code)
+    place = cells.labels("place", _place)
     numbers = cells.numbers(*measures, *flags, counts=False)
+    if numbers["deaths:Total"].sum() < numbers["rate:Total"].sum():  # of two columns of one name, the rate came first
+        numbers = numbers.rename(
+            {f"{a}:{age}": f"{b}:{age}" for age in _AGES for a, b in permutations(("deaths", "rate"))}
+        )
     keys = cells.periods("year", "week").with_columns(
         place, cells.sexes("sex", m="male"), cells.frame["line"], cells.frame["year"]
     )

@@ -31,7 +31,7 @@ def _rows(file: File, options: LoadOptions, notes: Notes) -> Rows:
     known = known.with_columns(code=pl.Series([_place(*pair) for pair in known.iter_rows()], dtype=pl.String))
     frame = cells.frame.with_columns(
         place=pairs.join(known, on=pairs.columns, how="left", nulls_equal=True, maintain_order="left")["code"],
-        period=cells.labels("unit", _unit) + cells.text("period").str.strip_suffix(".0"),
+        period=cells.labels("unit", _unit) + cells.numbers("period")["period"].cast(pl.String).str.strip_suffix(".0"),
     )
     average = pl.col("year").cast(pl.Float64, strict=False).eq_missing(0)
     for place in frame.filter(average)["place"].unique().sort():

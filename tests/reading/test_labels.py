@@ -31,7 +31,10 @@ def days(label, field="period", **options):
 @pytest.mark.parametrize(
     ("group", "labels"),
     [
-        ((0, 1), "0|<1|Under 1 year|Menores de un año|Menor 1 ano|Moins d'un an|unter 1 Jahr|0 jaar|Y_LT1|0.0"),
+        (
+            (0, 1),
+            "0|<1|Under 1 year|Menores de un año|Moins d'un an|unter 1 Jahr|0 jaar|01_Menor de 1 año|Y_LT1|0.0",
+        ),
         ((0, 5), "0-4|00–04|Less than 5 years|Y_LT5|fino a 4 anni|≤4|0 t/m 4 jaar|0 tot 5 jaar|[0,5)|4 and under"),
         ((5, 10), "5 to 9|De 5 a 9 años|5 à 9 ans|5 bis unter 10 Jahre|Y5-9|5-9 anni|5-9*|5 - 9 Jahre|Age 5-9"),
         (

@@ -18,8 +18,8 @@ def test_a_table_with_the_field_names_needs_no_option(tmp_path):
 
 
 def test_a_data_frame_loads_like_a_file(tmp_path):
-    frame = pl.DataFrame({"place": "NA", "date": [date(2020, 3, 4), date(2020, 3, 5)], "deaths": [1.234, 950.0]})
-    assert load_paths(tmp_path, frame).sums("place, period") == {"NAM 2020-03-04": 1.234, "NAM 2020-03-05": 950}
+    frame = pl.DataFrame({"place": "NA", "date": [date(2020, 3, 4), date(2020, 3, 5)], "deaths": [1.234, 95.0]})
+    assert load_paths(tmp_path, frame).sums("place, period") == {"NAM 2020-03-04": 1.234, "NAM 2020-03-05": 95}
 
 
 def test_a_long_export_with_a_total_column_and_coded_names_is_read(tmp_path):
@@ -376,3 +376,47 @@ def test_a_last_row_whose_label_looks_like_a_note_is_data(tmp_path):
 def test_a_table_above_the_header_is_not_taken_for_titles(tmp_path):
     text = "a,b,c\nFRA,2017,1\nFRA,2018,2\nFRA,2019,3\nplace,year,deaths\nFRA,2020,4\n"
     assert "above the header" in refusal(tmp_path, text)
+
+
+@pytest.mark.parametrize("rows", ["0,17,5\n18,64,6\n65,,7\n", "0,18,5\n18,65,6\n65,NA,7\n"])
+def test_an_age_group_can_have_a_column_for_each_end(tmp_path, rows):
+    stored = load(tmp_path, "age_from,age_to,deaths\n" + rows, set=SPAIN_2020)
+    assert stored.sums("age") == {"0-18": 5, "18-65": 6, "65-": 7}
+
+
+def test_irregular_bare_ages_stay_single_years_with_a_note(tmp_path):
+    stored = load(tmp_path, "age,deaths\n0,5\n18,6\n65,7\n", set=SPAIN_2020)
+    assert stored.sums("age") == {"0-1": 5, "18-19": 6, "65-66": 7}
+    assert "gaps" in stored.notes
+
+
+def test_stacked_tables_take_their_years_from_their_titles_but_not_another_measure(tmp_path):
+    text = "Deaths 2019\nage,male,female\n0-64,1,2\n65+,3,4\n\n{} 2020\nage,male,female\n0-64,5,6\n65+,7,8\n"
+    assert "Population 2020" in refusal(tmp_path, text.format("Population"), set=SPAIN)
+    assert load(tmp_path, text.format("Deaths"), set=SPAIN).sums("period") == {"2019": 10, "2020": 26}
+
+
+def test_a_constant_column_can_say_what_the_numbers_are(tmp_path):
+    text = "Month,Age,Information,Value\n2020M01*,Y0T4,Deaths,5\n2020M01*,_T,Deaths,5\n"
+    assert load(tmp_path, text, set=SPAIN).sums("period, age", where="deaths > 0") == {"2020-01 0-5": 5}
+
+
+def test_a_measure_can_end_in_a_letter_for_the_sex_or_a_serial_number(tmp_path):
+    stored = load(tmp_path, "year,deaths_m,deaths_f,Population_1\n2020,5,6,100\n", set=SPAIN)
+    assert stored.sums("sex") == {"male": 5, "female": 6}
+    assert stored.sums("sex", "population") == {"total": 100}
+
+
+def test_seasons_are_not_taken_for_months(tmp_path):
+    assert "season" in refusal(tmp_path, "year,deaths\n2009/10,5\n2010/11,6\n", set=SPAIN)
+
+
+def test_a_rule_under_the_header_and_numbers_respelt_by_a_spreadsheet_are_borne(tmp_path):
+    stored = load(tmp_path, "year,age,deaths\n---,---,---\n2.02E+03,6.0E+01,5\n", set=SPAIN)
+    assert stored.sums("period, age") == {"2020 60-61": 5}
+
+
+def test_thousands_that_a_spreadsheet_made_into_fractions_are_refused(tmp_path):
+    book = workbook({"A": [["year", "deaths"], [2019, 950], [2020, 1.9]]})
+    assert "may be thousands" in refusal(tmp_path, book, "table.xlsx", set=SPAIN)
+    assert load(tmp_path, book, "table.xlsx", set=SPAIN, decimal=".").sums("period")["2020"] == 1.9

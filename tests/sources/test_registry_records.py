@@ -103,3 +103,8 @@ def test_the_documents_in_an_archive_are_passed_over(tmp_path):
         archive.writestr("columns.csv", "column,type,length\ndate,text,10\nsex,text,6\nage,number,3\n")
         archive.writestr("x_MetaData.csv", "Title,Start period,End period\nDeaths,2020,2021\n")
     assert load_paths(tmp_path, tmp_path / "all.zip", **RECORDS).sums("dataset") == {"data": 1}
+
+
+def test_units_of_age_are_found_under_any_name(tmp_path):
+    text = "AÑO;EDAD;TIEMPO EDAD\n2020;80;AÑOS\n2020;5;MESES\n"
+    assert load(tmp_path, text, **RECORDS).sums("age") == {"80-81": 1, "0-1": 1}

@@ -30,3 +30,11 @@ def test_exposure_is_seven_days_of_the_population_even_in_a_week_with_no_deaths(
 
 def test_exposure_is_missing_where_a_whole_year_has_no_deaths(tmp_path):
     assert load(tmp_path, POOLED + row(1, "m", 0)).sums("age", "exposures")["0-15"] is None
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_counts_are_told_from_rates_of_the_same_name_in_any_order_and_spelling(tmp_path, order):
+    lines = (COUNTRY.replace("-", " ") + row(1, "m", 2)).splitlines()
+    stored = load(tmp_path, "\n".join(",".join(line.split(",")[::order]) for line in lines))
+    assert stored.sums("age")["0-15"] == 2
+    assert stored.sums("age", "exposures")["0-15"] == pytest.approx(PEOPLE * 7 / 365.25)
