@@ -93,4 +93,6 @@ def totals_by_place(counts: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     totals = totals.filter(~(some_states & extract.any().over("file")))
     for place in totals.filter("summed")["place"].unique().sort():
         notes.add("A country's total is the sum of its provinces", place=place)
+    if "USA" in totals["place"]:
+        notes.add("JHU's national total includes the territories, which WPP and CDC leave out", place="USA")
     return totals.drop("parts")
