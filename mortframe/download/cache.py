@@ -12,6 +12,8 @@ from typing import IO
 
 import platformdirs
 
+from mortframe.model.files import File
+
 _RECORD = "record.json"
 _ABANDONED_SECONDS = 86_400
 
@@ -30,10 +32,7 @@ class Entry:
     def body(self, which: str) -> Path | None:
         """The `latest` or the `good` body, if it is there and undamaged."""
         path = self._folder / self._record.get(which, "none")
-        if not path.is_file():
-            return None
-        with path.open("rb") as stream:
-            return path if hashlib.file_digest(stream, "sha256").hexdigest() == path.name else None
+        return path if path.is_file() and File(path, "").sha256 == path.name else None
 
     def conditions(self) -> dict[str, str]:
         """The headers that ask for the body only if it differs from the latest."""
@@ -69,8 +68,8 @@ class Entry:
 
     def adopt(self, draft: IO[bytes], etag: str, modified: str) -> Path:
         """Make a whole draft the latest body."""
-        draft.seek(0)
-        digest = hashlib.file_digest(draft, "sha256").hexdigest()  # type: ignore[arg-type]
+        draft.flush()
+        digest = File(Path(draft.name), "").sha256
         self._place(draft, digest)
         self._save({"latest": digest, "If-None-Match": etag, "If-Modified-Since": modified})
         return self._folder / digest

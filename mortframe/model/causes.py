@@ -17,6 +17,7 @@ CHAPTERS = (
 _CODE = r"([A-Z]\d\d)(?:\.?(\d{1,2})|\.?X|\.-)?"
 _ICD = re.compile(rf"{_CODE}(?:\s*[-–]\s*{_CODE})?")
 _SPELLINGS = {"covid19": "covid-19", "covid 19": "covid-19", "covid": "covid-19", "all causes": ALL, "all cause": ALL}
+_CODES_OF = {"covid-19": "U07.1-U07.2"}
 
 Span = tuple[str, str]
 
@@ -35,7 +36,7 @@ def cause_name(text: str) -> str:
 
 def _span(cause: str) -> Span | None:
     """The first and the last five-character code that a code or range holds."""
-    found = _ICD.fullmatch(cause)
+    found = _ICD.fullmatch(_CODES_OF.get(cause, cause))
     if not found:
         return None
     first, first_detail, last, last_detail = found.groups(default="")

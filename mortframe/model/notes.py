@@ -39,5 +39,11 @@ class Notes:
         for message, subjects in other._subjects.items():
             self._subjects.setdefault(message, {}).update(subjects)
 
+    def take(self) -> "Notes":
+        """The notes so far, which are then forgotten here."""
+        taken = Notes()
+        taken._subjects, self._subjects = self._subjects, {}
+        return taken
+
     def __iter__(self) -> Iterator[Note]:
         return (Note(message, tuple(subjects)) for message, subjects in self._subjects.items())

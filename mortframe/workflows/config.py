@@ -128,7 +128,7 @@ def _dataset(name: str, table: Any, plugins: Plugins, folder: Path) -> Dataset:
         raise UsageError("A dataset needs `files`, `url`, or a `source` that downloads.")
     options = load_options(given)
     options = replace(options, vocabulary=tuple(str(folder / path) for path in options.vocabulary))
-    load = Load(source and source.name, name, options, origin["credit"])
+    load = Load(source.name if source else None, name, options, origin["credit"])
     limit = int(1e6 * (origin["size-limit"] or _SIZE_LIMIT_MB))
     return Dataset(load, several(origin["files"]), sites, source if remote else None, limit)
 
@@ -146,7 +146,7 @@ def read_config(path: Path, plugins: Plugins) -> Config:
             raise UsageError("Write each dataset as [datasets.NAME], and each analysis as [analyses.NAME].")
         files = [path.parent / file for file in several(top.get("plugins"))]
         plugins = plugins.plus(*files, without=several(top.get("without")))
-    datasets, analyses = {}, {}
+    datasets, analyses = dict[str, Dataset](), dict[str, Request]()
     for name, table in top.get("datasets", {}).items():
         with _inside(path, f"datasets.{name}"):
             datasets[name] = _dataset(name, table, plugins, path.parent)

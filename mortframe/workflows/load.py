@@ -134,7 +134,8 @@ def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, p
         progress(f"Reading {name}", len(seen), len(files))
         for rows in _read(source, claimed, request.options, notes):
             dataset = request.name or rows.dataset or name
-            _store(store, source, rows, dataset, request, kept.setdefault(dataset, Notes()))
+            kept.setdefault(dataset, Notes()).extend(notes.take())
+            _store(store, source, rows, dataset, request, kept[dataset])
             filled.add(dataset)
             seen |= {file.name for file in rows.files}
             if rows.ignored:

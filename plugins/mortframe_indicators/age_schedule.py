@@ -36,14 +36,8 @@ def read_schedule(path: str | None, lookup: Lookup) -> Schedule | None:
         if np.isfinite(own[start:end]).any():
             raise cells.error("age", index, "overlaps an earlier row")
         own[start:end] = weight
-    steps = rows.sort("sex", "age_start").select(
-        pl.col("age_start").diff().over("sex"), width=pl.col("age_end") - pl.col("age_start")
-    )
-    if (
-        len(rows) > 2
-        and (steps["width"].drop_nulls() == 1).all()
-        and (steps["age_start"].drop_nulls() > 1).mean() > 0.5
-    ):  # type: ignore[operator]
+    gaps = np.diff(rows["age_start"].unique().sort().to_numpy())
+    if len(gaps) > 1 and np.median(gaps) > 1 and (rows["age_end"] - rows["age_start"]).max() == 1:
         raise table.error("its ages are single years with gaps between them. Write groups as ranges, such as 15-19.")
 
     def schedule(c: Comparison, ages: int) -> Floats:

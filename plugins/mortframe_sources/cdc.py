@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS
-from mortframe_sources import cdc_provisional, cdc_wonder
+from mortframe_sources import cdc_provisional, cdc_wonder, remotes
 
 
 def read(files: Sequence[File], options: LoadOptions, notes: Notes) -> Iterator[Rows]:
@@ -24,5 +24,6 @@ def register_sources() -> list[Source]:
             read=read,
             credit="Centers for Disease Control and Prevention, National Center for Health Statistics, public domain",
             accepts=(*READING_OPTIONS, "set", "where"),
+            remote=remotes.CDC,
         )
     ]

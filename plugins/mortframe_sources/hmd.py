@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
+from mortframe_sources import remotes
 from mortframe_sources.hmd_files import SEXES, Head, cells_of, head_of
 from mortframe_sources.hmd_titles import CODES, kind_of, place_named, place_of, release_of, sex_of
 from mortframe_sources.selection import check_set
@@ -121,5 +122,6 @@ def register_sources() -> list[Source]:
             credit="Human Mortality Database (Max Planck Institute for Demographic Research, University of California, "
             "Berkeley, and French Institute for Demographic Studies), CC BY 4.0",
             accepts=("set", "table", "within", "sheet", "encoding", "decimal"),
+            remote=remotes.HMD,
         )
     ]

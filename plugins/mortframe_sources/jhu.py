@@ -7,6 +7,7 @@ import polars as pl
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS
+from mortframe_sources import remotes
 from mortframe_sources.jhu_files import FIRST_DAY, read_file, recognise
 from mortframe_sources.jhu_places import totals_by_place
 
@@ -69,5 +70,6 @@ def register_sources() -> list[Source]:
             credit="COVID-19 Data Repository by the Center for Systems Science and Engineering (CSSE) at "
             "Johns Hopkins University, CC BY 4.0",
             accepts=(*READING_OPTIONS, "table", "set", "blank_is_zero"),
+            remote=remotes.JHU,
         )
     ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS
-from mortframe_sources import wpp_official, wpp_package
+from mortframe_sources import remotes, wpp_official, wpp_package
 
 _EDITION = re.compile(r"wpp[-_ ]?(20\d\d)", re.IGNORECASE)
 
@@ -36,5 +36,6 @@ def register_sources() -> list[Source]:
             credit="United Nations, Department of Economic and Social Affairs, Population Division, "
             "World Population Prospects, CC BY 3.0 IGO",
             accepts=(*READING_OPTIONS, "table", "population_date", "set", "where"),
+            remote=remotes.WPP,
         )
     ]

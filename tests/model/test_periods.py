@@ -53,6 +53,8 @@ def test_causes_have_one_spelling(text, name):
 def test_nested_causes_are_counted_once():
     stored = ["I20-I25", "I21", "I21.9", "I50.0", "J18", "cancer"]
     assert outermost(stored_parts("I00-I99", stored)) == ["I20-I25", "I50.0"]
+    assert outermost(stored_parts("covid-19", ["U07.1", "U09.9"])) == ["U07.1"]
+    assert outermost(["covid-19", "U07.1"]) == ["covid-19"]
     assert cut_by("I21-I50", stored) == ["I20-I25"]
     with pytest.raises(MortframeError, match="overlap"):
         outermost(["I00-I25", "I20-I50"])
