@@ -30,10 +30,21 @@ class NoSuchTimeError(ValueError):
     """The calendar has no such day or week."""
 
 
+def _near(day: Time, other: Time) -> bool:
+    """Whether a date lies in a year or month, or within a week of it, as it may where they are a week's."""
+    if not (day.year and day.month and day.day) or other.last:
+        return True
+    around = [date(day.year, day.month, 1) + timedelta(day.day - 1 + days) for days in (-7, 0, 7)]
+    return any(other.year in (None, each.year) and other.month in (None, each.month) for each in around)
+
+
 def merged(times: Iterable[Time]) -> Time:
-    """What several labels of one row say together. A whole date needs no other."""
+    """What several labels of one row say together. A whole date needs no other, but must not contradict them."""
     times = list(times)
     if whole := next((time for time in times if time.year and time.month and time.day), None):
+        for time in times:
+            if not _near(whole, time):
+                raise ValueError("lies outside the year or month given beside it. Leave a column out with --ignore")
         return whole
     together = Time()
     for time in times:

@@ -9,10 +9,10 @@ from mortframe.model.causes import ALL
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.places import find_country
 from mortframe.reading.cells import Cells
-from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, origin
+from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, field_of, origin
 from mortframe.reading.layout import Layout
 from mortframe.reading.long_form import key_columns, long_form
-from mortframe.reading.totals import added_up, check_totals, parts_only, settle_places, settle_times
+from mortframe.reading.totals import added_up, check_summed, check_totals, parts_only, settle_places, settle_times
 from mortframe.reading.typed import typed_keys, whole_place
 
 _KEYS = ["place", "sex", "age_start", "age_end", "cause", "period_start", "period_end", "unplaced"]
@@ -85,6 +85,10 @@ def _check_timed(cells: Cells, typed: pl.DataFrame, empty: pl.Series) -> None:
         column = key_columns(cells, TIME_FIELDS)[0]
         problem = "leaves the year of a count unknown. Leave such rows out with --where, or give a year with --recode"
         raise cells.error(column, lost.arg_max() or 0, problem)
+    for column in key_columns(cells, TIME_FIELDS) if typed["unplaced"].any() else ():
+        if (blank := typed["unplaced"] & cells.text(column).is_null() & ~empty).any():
+            problem = f"can be a total or unknown. Say which, as in --recode '{field_of(column)}:=total'"
+            raise cells.error(column, blank.arg_max() or 0, problem)
 
 
 def _dated(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -117,6 +121,12 @@ def _once(frame: pl.DataFrame, measure: str, over: Sequence[str]) -> pl.DataFram
     return frame
 
 
+def _only_rises(frame: pl.DataFrame) -> bool:
+    """Whether deaths grow severalfold over many periods, with never a fall."""
+    series = frame.group_by("period_start").agg(pl.col("deaths").sum()).sort("period_start")["deaths"]
+    return len(series) >= 8 and series.is_sorted() and bool(series[-1] > 3 * series[0])
+
+
 def _table(typed: pl.DataFrame, measures: list[str], cells: Cells, layout: Layout) -> pl.DataFrame:
     """The rows of one table, each once."""
     kind, measure = TABLE_OF[measures[0]], measures[0]
@@ -140,7 +150,12 @@ def _table(typed: pl.DataFrame, measures: list[str], cells: Cells, layout: Layou
         )
     ):
         raise layout.table.error("the groups under one year of age overlap. Keep some with --where.", twice["line"][1])
+    check_summed(cells, frame, _KEYS, over, measure)
     frame = added_up(frame, _KEYS, over, measure)
+    if measure == "deaths" and not cells.options.cumulative and _only_rises(frame):
+        cells.notes.add(
+            "The deaths never fall from one period to the next. If they are running totals, add --cumulative"
+        )
     if kind == "population":
         return _dated(frame, layout)
     return frame.rename({"deaths": "cumulative_deaths"}, strict=False) if cells.options.cumulative else frame

@@ -155,10 +155,10 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = (
     if (anchor := finder.anchor()) is None:
         return None
     top = bottom = anchor
-    while top and bottom - top < _MOST_ROWS and finder.starts_above(top, bottom):
-        top -= 1
     while bottom + 1 < len(sheet.head) and bottom - top < _MOST_ROWS and finder.goes_on(top, bottom):
         bottom += 1
+    while top and bottom - top < _MOST_ROWS and finder.starts_above(top, bottom):
+        top -= 1
     above = [
         line for line in sheet.head[:top] if sum(map(looks_numeric, line.filled.values())) and len(line.filled) > 1
     ]

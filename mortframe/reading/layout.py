@@ -37,12 +37,29 @@ def _overruled(given: Collection[str]) -> set[str]:
 
 
 def _mapped_values(table: Table, mapped: Mapping[str, list[Column]], keys: Collection[str]) -> list[Values]:
-    """The columns that --map gives a measure. A single one is taken as it is, whatever its name says."""
+    """The columns that --map gives a measure, with any labels in their headers that no other column gives."""
     values = []
     for measure, columns in mapped.items():
-        several = labelled_values(table, columns, keys) if len(columns) > 1 else []
-        values += [replace(each, measure=measure) for each in several] or [Values(c, measure, {}) for c in columns]
+        found = labelled_values(table, columns, keys) or [Values(column, measure, {}) for column in columns]
+        for each in found:
+            labels = {slot: text for slot, text in each.labels.items() if slot not in keys}
+            values.append(Values(each.column, measure, labels))
     return values
+
+
+def _beside_mapped(
+    table: Table, columns: Sequence[Column], mapped: list[Values], keys: Collection[str]
+) -> list[Values]:
+    """The further measures that the header names."""
+    measures = {str(each.measure).removeprefix("cumulative_") for each in mapped}
+    named = [
+        each
+        for each in labelled_values(table, [column for column in columns if column.named.field in TABLE_OF], keys)
+        if each.measure
+        and each.measure.removeprefix("cumulative_") not in measures
+        and table.options.table in (None, TABLE_OF[each.measure])
+    ]
+    return choose_values(table, named, None) if named else []
 
 
 def _values(
@@ -56,15 +73,10 @@ def _values(
                 )
                 raise table.error(f"{problem}. Leave --records out, or add --ignore '{column.name}'.")
         return []
+    if "age" not in keys:  # with no ages, a life expectancy beside the counts is no life table
+        columns = [c for c in columns if c.labelled or TABLE_OF.get(c.named.field or "") != "life_tables"] or columns
     if mapped:
-        measures = {each.measure for each in mapped}
-        life_table = all(TABLE_OF[each] == "life_tables" for each in measures if each)
-        named = (
-            [each for each in labelled_values(table, columns, keys) if each.measure not in measures]
-            if life_table
-            else []
-        )
-        return mapped + [each for each in named if each.measure and TABLE_OF[each.measure] == "life_tables"]
+        return mapped + _beside_mapped(table, columns, mapped, keys)
     candidates = labelled_values(table, columns, keys)
     constants = (column.labels[0] for column in columns if len(column.labels) == 1)
     headings = [read_heading(label, table.vocabulary) for label in constants]

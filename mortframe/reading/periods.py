@@ -54,15 +54,13 @@ def _day(span: Span) -> date | None:
 def _stand_for(spans: Sequence[Span], times: dict[str, list[Time]], notes: Notes) -> str:
     """What the dates of a table stand for. Weekly ones are settled only by their weekday beside a week's number."""
     days = {day for span in spans if (day := _day(span))}
-    dated = {_unit(column) for column, each in times.items() if any(time.day and time.year for time in each)}
-    found = (
-        dated.pop()
-        if len(dated) == 1 and dated <= {"week", "month", "quarter", "year"} and len(days) == 1
-        else spacing(days)
-    )
+    numbered = any(time.week for each in times.values() for time in each)
+    found = spacing(days)
+    if len(days) == 1:  # one date has no spacing, so its column's field or a week's number must tell
+        units = {_unit(column) for column, each in times.items() if any(time.day and time.year for time in each)}
+        found = min(units & {"week", "month", "quarter", "year"}, default="week" if numbered else "day")
     if found == "week":
-        numbered = any(time.week for each in times.values() for time in each)
-        if numbered and (settled := {0: "week-start", 5: "week-end"}.get(min(days).weekday())):
+        if numbered and len(days) > 1 and (settled := {0: "week-start", 5: "week-end"}.get(min(days).weekday())):
             notes.add("Dates a week apart were taken for weeks", detail=f"--dates {settled}")
             return settled
         row = next(index for index, span in enumerate(spans) if _day(span))

@@ -14,6 +14,7 @@ from mortframe.reading.long_form import key_columns
 from mortframe.reading.vocabulary import TOTAL
 
 _SPAN = ["period_start", "period_end"]
+_LEAST_EVIDENCE = 30  # smaller counts add up to each other by chance
 
 
 def parts_only(cells: Cells, column: str, whole: Sequence[str] = ()) -> pl.Series:
@@ -87,6 +88,19 @@ def settle_times(typed: pl.DataFrame) -> pl.DataFrame:
             sure.append({"period_start": start, "period_end": end})
     kept = pl.struct(_SPAN).is_in(pl.Series(sure, dtype=pl.Struct(dict.fromkeys(_SPAN, pl.Date))).implode())
     return timed.filter(~pl.col("total") | kept).drop("total")
+
+
+def check_summed(cells: Cells, frame: pl.DataFrame, keys: Sequence[str], over: Sequence[str], measure: str) -> None:
+    """Refuse to add up a label that is the sum of the others nearly everywhere: a total under another name."""
+    value = pl.col(measure)
+    for column in (column for column in over if field_of(column) == "sum" and not frame[column].null_count()):
+        group = [*keys, *(other for other in over if other != column)]
+        halves = frame.with_columns(half=(2 * value).is_close(value.sum()).over(group), parts=pl.len().over(group))
+        labels = halves.filter(pl.col("parts") > 2).group_by(column).agg(pl.col("half").mean(), value.sum())
+        for label in labels.filter(pl.col("half") > 0.9, value >= _LEAST_EVIDENCE)[column].head(1):
+            name = cells.names[column]
+            problem = f"'{label}' in the column '{name}' is the sum of its other values, so --sum would count twice"
+            raise cells.sheet.error(f"{problem}. Use --where '{name}={label}'.")
 
 
 def added_up(frame: pl.DataFrame, keys: Sequence[str], over: Sequence[str], measure: str) -> pl.DataFrame:

@@ -191,6 +191,8 @@ def choose_values(table: Table, values: Sequence[Values], titled: str | None) ->
         chosen = named
     elif counts or (others and kind):
         chosen = _unnamed(table, counts or others, measure)
+        if not counts:
+            table.notes.add(f"The only column of numbers was taken for {measure}", detail=others[0].column.name)
     else:
         wanted = COUNT_COLUMN.get(kind or "deaths", "qx")
         raise table.error(

@@ -102,7 +102,18 @@ class Vocabulary:
         if self.meaning("anywhere", text) == TOTAL:
             return True
         words = set(self.words("headers", text))
-        return TOTAL in words and words <= {TOTAL, "place", "region", "year", "period", "cause", "deaths", "count"}
+        return TOTAL in words and words <= {
+            TOTAL,
+            "place",
+            "region",
+            "year",
+            "period",
+            "age",
+            "sex",
+            "cause",
+            "deaths",
+            "count",
+        }
 
     def is_unknown(self, text: str) -> bool:
         """Whether a label says that the value is not known: "Not stated", "Edad ignorada"."""

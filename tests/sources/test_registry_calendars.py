@@ -85,3 +85,19 @@ def test_year_month_and_day_can_be_columns_of_their_own(tmp_path):
 
 def test_a_year_that_contradicts_set_is_refused(tmp_path):
     assert "2019" in refusal(tmp_path, "period,deaths\n2019-05,5\n", set=FRANCE | {"year": 2020})
+
+
+def test_a_date_outside_the_year_beside_it_is_refused(tmp_path):
+    text = "date,year,deaths\n2021-06-01,2019,3\n"
+    assert "--ignore" in refusal(tmp_path, text, set=FRANCE)
+    assert load(tmp_path, text, set=FRANCE, ignore="date").sums("period") == {"2019": 3}
+
+
+def test_one_date_beside_a_weeks_number_is_not_taken_for_a_day(tmp_path):
+    assert "--dates" in refusal(tmp_path, "week,date,deaths\n5,2020-02-02,3\n", set=FRANCE)
+
+
+def test_an_empty_month_is_not_assumed_to_be_unknown(tmp_path):
+    text = "year,month,deaths\n2020,1,5\n2020,2,6\n2020,,11\n"
+    assert "month:=total" in refusal(tmp_path, text, set=FRANCE)
+    assert load(tmp_path, text, set=FRANCE, recode="month:=total").sums("place") == {"FRA": 11}

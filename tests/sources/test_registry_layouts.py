@@ -269,10 +269,13 @@ def test_of_a_code_and_its_label_the_readable_one_is_used(tmp_path):
 def test_prefixed_column_names_are_understood(tmp_path):
     text = (
         "CD_PROV|CD_SEX|CD_AGEGROUP|DT_DATE|NR_YEAR|NR_WEEK|MS_NUM_DEATH\n"
-        "10000|1|85+|13/4/2020|2020|2020-W16|5\n20000|1|85+|13/4/2020|2020|2020-W16|6\n"
+        "10000|1|85+|13/4/2020|2020|2020-W16|5\n20000|1|85+|13/4/2020|2020|2020-W16|6\n20000|2|85+|14/4/2020|2020|2020-W16|1\n"
     )
     options = {"set": SPAIN, "sum": "CD_PROV", "recode": "sex:1=male,2=female", "map": {"deaths": "MS_NUM_DEATH"}}
-    assert load(tmp_path, text, **options).sums("period, sex, age") == {"2020-04-13 male 85-": 11}
+    assert load(tmp_path, text, **options).sums("period, sex, age") == {
+        "2020-04-13 male 85-": 11,
+        "2020-04-14 female 85-": 1,
+    }
 
 
 def test_a_regions_code_is_not_taken_for_a_country(tmp_path):
@@ -420,3 +423,28 @@ def test_thousands_that_a_spreadsheet_made_into_fractions_are_refused(tmp_path):
     book = workbook({"A": [["year", "deaths"], [2019, 950], [2020, 1.9]]})
     assert "may be thousands" in refusal(tmp_path, book, "table.xlsx", set=SPAIN)
     assert load(tmp_path, book, "table.xlsx", set=SPAIN, decimal=".").sums("period")["2020"] == 1.9
+
+
+def test_a_total_under_another_name_is_not_summed_with_its_parts(tmp_path):
+    text = "origin,year,deaths\nNative and foreign,2020,110\nNative,2020,50\nForeign,2020,60\n"
+    assert "--where 'origin=Native and foreign'" in refusal(tmp_path, text, set=SPAIN, sum="origin")
+
+
+def test_a_mapped_column_keeps_the_labels_in_its_name_and_its_neighbours_their_measures(tmp_path):
+    stored = load(tmp_path, "year,COVID men,Other,population\n2020,1,2,30\n", set=SPAIN, map="deaths=COVID men")
+    assert stored.sums("cause, sex") == {"covid-19 male": 1}
+    assert stored.sums("sex", "population") == {"total": 30}
+
+
+def test_a_life_expectancy_beside_counts_with_no_ages_is_ignored(tmp_path):
+    assert load(tmp_path, "year,deaths,Life expectancy\n2020,5,80\n", set=SPAIN).ignored == ["Life expectancy"]
+
+
+def test_counts_that_only_rise_are_pointed_out_as_possible_running_totals(tmp_path):
+    text = "date,total_deaths\n" + "".join(f"2020-03-{day:02},{day * day}\n" for day in range(1, 10))
+    assert "--cumulative" in load(tmp_path, text, set=SPAIN).notes
+
+
+def test_titles_over_the_columns_of_numbers_stay_titles(tmp_path):
+    text = ";;Sterbefälle\n;;Männlich\n\nJahr;Alter von ... bis;Kalenderwoche;;\n;unter ... Jahren;1;2;3\n2020;0-65;7;9;8\n"
+    assert load(tmp_path, text + "2020;65+;70;90;80\n", set=SPAIN).sums("sex, period")["male 2020-W02"] == 99
