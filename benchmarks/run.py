@@ -7,6 +7,8 @@ import argparse
 import json
 import multiprocessing
 import shutil
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -115,16 +117,25 @@ def intervals(folder: Path, rounds: int) -> Iterator[Row]:
     db = folder / "world-237.duckdb"
     if not db.exists():
         command(db, "load", *generated("wpp", folder))()
-    means = folder / "means.parquet"
-    draw = """import sys, numpy as np, polars as pl
-rng = np.random.default_rng(0)
-for means in pl.read_parquet(sys.argv[1]).filter(period="2020")["deaths"].to_numpy().reshape(237, -1):
-    rng.poisson(means[:, None], (len(means), 1000))"""
-    command(db, "export", "deaths", "-o", means)()
-    job = ("compute", "mul", "pll", "yll", "life-expectancy", "--period", "2020", "--baseline", "trend", "--intervals")
-    ours, poisson = medians(rounds, command(db, *job), process("-c", draw, means))
-    yield at_most("The same for one year, `--baseline trend --intervals`", ours, poisson, "the Poisson draws alone", 10)
-    yield memory(ours, 1)
+    export = "select deaths from deaths where period = '2020'"
+    draw = f"""import sys, time, duckdb, numpy as np
+means = duckdb.connect(sys.argv[1], read_only=True).sql({export!r}).fetchnumpy()["deaths"].reshape(237, -1, 1)
+rng, start = np.random.default_rng(0), time.perf_counter()
+for place in means:
+    rng.poisson(place, (len(place), 1000))
+print(time.perf_counter() - start)"""
+
+    def poisson() -> Cost:
+        return Cost(float(subprocess.run([sys.executable, "-c", draw, db], capture_output=True, check=True).stdout))
+
+    options = ("--period", "2020", "--baseline", "trend", "--intervals")
+    jobs = ("mul", "mul pll yll life-expectancy")
+    alone, *costs = medians(rounds, poisson, *(command(db, "compute", *job.split(), *options) for job in jobs))
+    for job, ours in zip(jobs, costs, strict=True):
+        yield at_most(
+            f"`{job}` with `trend` and 1,000 draws, 237 countries, one year", ours, alone, "the Poisson draws", 10
+        )
+        yield memory(ours, 1)
 
 
 def refresh(folder: Path, rounds: int) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from mortframe.model.numbers import decimals_for, rounded
 from mortframe.report.result import Result
 
 _MOST_ROWS = 2000
+_MOST_PLACES = 10  # of an analysis too large to be held
 _KEYS = ["place", "sex", "cause", "period"]
 
 
@@ -31,7 +32,7 @@ def _print_columns(rows: pl.DataFrame, across: str, order: Sequence[str]) -> Non
     """One line for each place, sex and period, and a column for each value of `across`. A wide table is cut in two."""
     keys = [key for key in _KEYS if key != "cause" or rows["cause"].n_unique() > 1]
     index = rows.select(keys).unique(maintain_order=True)
-    left_out, index = max(len(index) - _MOST_ROWS, 0), index.head(_MOST_ROWS)
+    left_out, index = len(index) > _MOST_ROWS, index.head(_MOST_ROWS)
     fixed = [[key, "", *index[key]] for key in keys]
     room = shutil.get_terminal_size((120, 0)).columns - sum(max(map(len, column)) + 2 for column in fixed)
     pages: list[list[list[str]]] = [[]]
@@ -47,15 +48,14 @@ def _print_columns(rows: pl.DataFrame, across: str, order: Sequence[str]) -> Non
         print_table(lines[:2], lines[2:], [False] * len(fixed) + [True] * len(page))
         click.echo()
     if left_out:
-        paragraph(f"{left_out:,} more rows are stored. Use --format csv, or mortframe sql.\n")
+        paragraph(f"Only the first {_MOST_ROWS:,} rows are shown. For all, use --format csv or mortframe sql.")
+        click.echo()
 
 
-def _print_indicator(results: Sequence[Result], indicator: str) -> None:
+def _print_indicator(results: Sequence[Result], every: pl.DataFrame, indicator: str) -> None:
     first = results[0]
     measures = first.measures.filter(indicator=indicator, shape="value")["measure"].to_list()
-    rows = pl.concat(
-        each.frame.filter(indicator=indicator).with_columns(baseline=pl.lit(each.baseline)) for each in results
-    )
+    rows = every.filter(indicator=indicator)
     if rows.is_empty():
         return
     about = first.indicators[indicator].help if indicator in first.indicators else ""
@@ -82,8 +82,13 @@ def print_results(results: Sequence[Result], style: str = "table") -> None:
         paragraph(line, "  ", err=style != "table")
     if style == "table":
         click.echo()
+        rows = pl.concat(
+            each._rows("results", _MOST_PLACES).with_columns(baseline=pl.lit(each.baseline)) for each in results
+        )
         for indicator in results[0].options["indicators"]:
-            _print_indicator(results, indicator)
+            _print_indicator(results, rows, indicator)
+        if (places := results[0].files["place"].n_unique()) > rows["place"].n_unique():
+            paragraph(f"Results are stored for {places:,} places, of which these are the first.")
     else:
         print_frame(pl.concat(each.frame for each in results), style)
     print_notes(dict.fromkeys(str(note) for each in results for note in each.notes))

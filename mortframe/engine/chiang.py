@@ -7,17 +7,20 @@ from mortframe.engine.rules import constant_hazard
 from mortframe.model.arrays import Floats, ratio
 from mortframe.model.life_table import LifeTable
 
+_TINY = 1e-300  # makes 0/0 one
+
 
 def scaled_q_and_a(table: LifeTable, factor: Floats) -> tuple[Floats, Floats]:
     """p' = p^R and a' = n + R (q/q') (a - n); in the open group a' = a/R. Where R is 0, a stays."""
-    n = table.ages.width(factor.ndim)[:-1]
-    q, a, r = table.qx[:-1], table.ax[:-1], factor[:-1]
-    hazard = -r * np.log1p(-np.minimum(q, 1 - 1e-12))
     qx, ax = np.ones(factor.shape), np.empty(factor.shape)
-    qx[:-1] = -np.expm1(-hazard)
-    closed = n + ratio(r * q, qx[:-1], empty=1) * (a - n)
-    impossible = (closed < 0) | (closed > n)
-    ax[:-1] = np.where(impossible, constant_hazard(hazard / n, n), closed) if impossible.any() else closed
+    for age, n in enumerate(np.diff(table.ages.starts).tolist()):  # a row at a time stays in the processor's cache
+        row = slice(age, age + 1)
+        q, a, r = table.qx[row], table.ax[row], factor[row]
+        log_p = r * np.log1p(-np.minimum(q, 1 - 1e-12))
+        qx[row] = -np.expm1(log_p)
+        ax[row] = n + (r * q + _TINY) / (qx[row] + _TINY) * (a - n)
+        if (impossible := ax[row] < 0).any():
+            ax[row][impossible] = constant_hazard(-log_p[impossible] / n, n)
     ax[-1] = table.ax[-1] * ratio(1, factor[-1], empty=1)
     return qx, ax
 

@@ -10,14 +10,14 @@ from mortframe.engine.rules import constant_hazard
 from mortframe.engine.schedules import INFANT_AX, model_hazard
 from mortframe.model.ages import OPEN, Ages
 from mortframe.model.arrays import Floats, ratio
-from mortframe.model.life_table import LifeTable, running_product
+from mortframe.model.life_table import LifeTable, survivors
 
 _LAST_AGE = 110
 
 
 def _deaths_and_lived(ages: Ages, qx: Floats, ax: Floats) -> tuple[Floats, Floats]:
     """q and a of the one group that these closed groups make together."""
-    deaths = running_product(1 - qx, 1.0) * qx
+    deaths = survivors(qx, 1.0) * qx
     x = ages.start(qx.ndim) - ages.starts[0]
     total = deaths.sum(axis=0)
     return np.minimum(total, 1), ratio((deaths * (x[: len(qx)] + ax)).sum(axis=0), total, empty=float(x[-1].item()) / 2)

@@ -14,8 +14,10 @@ def expectancies(ages: Ages, qx: Floats, ax: Floats) -> Floats:
     ex[-1] = ax[-1]
     for age, n in reversed(list(enumerate(np.diff(ages.starts).tolist()))):
         row = slice(age, age + 1)
-        ahead = ex[age + 1 : age + 2] + n
-        ex[row] = ahead + qx[row] * (ax[row] - ahead)
+        ahead, out = ex[age + 1 : age + 2] + n, ex[row]
+        np.subtract(ax[row], ahead, out=out)
+        out *= qx[row]
+        out += ahead
     return ex
 
 

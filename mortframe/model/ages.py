@@ -59,7 +59,9 @@ class Ages:
 
     def add_up(self, values: Floats, wider: "Ages") -> Floats:
         """Sum values (age, ...) into a grid whose every edge is one of these."""
-        return values if wider == self else np.add.reduceat(values, self.index(wider.starts), axis=0)
+        if wider == self:
+            return values
+        return np.stack([part.sum(axis=0) for part in np.split(values, self.index(wider.starts))[1:]])
 
     def label(self, index: int) -> str:
         """A group as people write it: 0, 1-4, 85+."""

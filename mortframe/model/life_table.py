@@ -11,13 +11,13 @@ from mortframe.model.ages import Ages
 from mortframe.model.arrays import Floats
 
 
-def running_product(factors: Floats, first: float) -> Floats:
-    """first, first f0, first f0 f1, ... down the ages. Row by row is several times quicker than `np.cumprod`."""
-    out = np.empty(factors.shape)
-    out[0] = first
-    for age in range(len(out) - 1):
-        np.multiply(out[age : age + 1], factors[age : age + 1], out=out[age + 1 : age + 2])
-    return out
+def survivors(qx: Floats, radix: float) -> Floats:
+    """l from q, down the ages. Row by row is several times quicker than `np.cumprod`."""
+    lx = np.empty(qx.shape)
+    lx[0] = radix
+    for age in range(len(lx) - 1):
+        np.multiply(lx[age : age + 1], 1 - qx[age : age + 1], out=lx[age + 1 : age + 2])
+    return lx
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class LifeTable:
     @cached_property
     def lx(self) -> Floats:
         """Survivors to each group's first age."""
-        return running_product(1 - self.qx, self.radix)
+        return survivors(self.qx, self.radix)
 
     @cached_property
     def dx(self) -> Floats:
@@ -45,7 +45,8 @@ class LifeTable:
     def Lx(self) -> Floats:
         """Years lived in each group."""
         lived = self.ax * self.dx
-        lived[:-1] += self.ages.width(self.qx.ndim)[:-1] * self.lx[1:]
+        for age, n in enumerate(np.diff(self.ages.starts).tolist()):
+            lived[age] += n * self.lx[age + 1]
         return lived
 
     @cached_property

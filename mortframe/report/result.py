@@ -12,12 +12,14 @@ import polars as pl
 
 from mortframe.model.errors import MortframeError, suggestion
 from mortframe.model.indicator import Indicator
-from mortframe.model.notes import Note, Notes
+from mortframe.model.notes import Note
 from mortframe.warehouse import analyses, catalogue, connection
 from mortframe.warehouse.store import Store, name_sql
 
 if TYPE_CHECKING:
     import altair as alt
+
+_HELD_ROWS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +33,6 @@ class Result:
     baseline: str
     options: Mapping[str, Any] = field(repr=False)
     """The request, with every plugin's option values under `option`."""
-    frame: pl.DataFrame
-    """Its rows of `results`."""
     notes: list[Note]
     measures: pl.DataFrame = field(repr=False)
     """Its indicators' rows of `measures`, in order."""
@@ -42,17 +42,28 @@ class Result:
     indicators: Mapping[str, Indicator] = field(repr=False)
     """Those of its indicators whose plugins are at hand."""
     _path: Path = field(repr=False)
+    _held: Mapping[str, pl.DataFrame] = field(repr=False)
 
     def _check(self, store: Store) -> None:
         if analyses.rows_of(store, "analyses", self.name)["computed_at"].to_list() != [self.computed_at]:
             raise MortframeError(f"The analysis '{self.name}' has been replaced or dropped since this result was read.")
 
-    @cached_property
-    def by_age(self) -> pl.DataFrame:
-        """Its rows of `results_by_age`, read on first use."""
+    def _rows(self, table: str, places: int | None = None) -> pl.DataFrame:
+        if table in self._held:
+            return self._held[table]
         with connection.reading(self._path) as store:
             self._check(store)
-            return analyses.ordered_results(store, "results_by_age", self.name)
+            return analyses.ordered_results(store, table, self.name, places)
+
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        """Its rows of `results`. Those of a very large analysis are read on first use."""
+        return self._rows("results")
+
+    @cached_property
+    def by_age(self) -> pl.DataFrame:
+        """Its rows of `results_by_age`, likewise."""
+        return self._rows("results_by_age")
 
     def view(self, name: str) -> pl.DataFrame:
         """Its rows of an indicator's view, such as `pll` or `saveable_lives`."""
@@ -84,22 +95,18 @@ def read_result(store: Store, path: Path, indicators: Mapping[str, Indicator], n
     if name not in (names := analyses.analysis_names(store)):
         raise MortframeError(f"There is no analysis '{name}'. {suggestion(name, names)}")
     row = analyses.rows_of(store, "analyses", name).row(0, named=True)
-    notes = Notes()
-    for message, place, detail in (
-        analyses.rows_of(store, "notes", name).select("message", "place", "detail").iter_rows()
-    ):
-        notes.add(message, place=place, detail=detail)
+    small = [table for table, rows in analyses.sizes(store, name).items() if rows <= _HELD_ROWS]
     return Result(
         name,
         row["computed_at"],
         row["heading"],
         row["baseline"],
         json.loads(row["options"]),
-        analyses.ordered_results(store, "results", name),
-        list(notes),
+        list(analyses.notes_of(store, name)),
         analyses.measures_of(store, name),
         analyses.rows_of(store, "analysis_files", name),
         catalogue.place_names(store),
         {each: indicators[each] for each in row["indicators"] if each in indicators},
         path,
+        {table: analyses.ordered_results(store, table, name) for table in small},
     )

@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -36,7 +38,7 @@ def drawn_counts(
     base: Outcome, way: str, factors: Floats | None, rng: np.random.Generator, draws: int
 ) -> tuple[Floats, Floats, Floats]:
     """D, D0 and the shock's deaths (age, sex, draw) around one outcome (age, sex). Each death is drawn once."""
-    expected = np.repeat(base.expected_deaths[..., None], draws, axis=-1)
+    expected = np.broadcast_to(base.expected_deaths[..., None], (*base.deaths.shape, draws))
     if way == "excess":
         deaths = poisson(base.deaths, rng, draws)
         expected = expected if factors is None else with_total(expected * factors)
@@ -51,7 +53,8 @@ def drawn_counts(
 
 def _moved(table: LifeTable, drawn: Floats, counts: Floats, ages: Ages) -> LifeTable:
     """A table whose hazards move with the counts. The highest ages move together, as their rates are smoothed."""
-    factor = np.maximum(np.nan_to_num(ratio(drawn, counts, empty=1), nan=1), 0)
+    usable = counts > 0
+    factor = np.fmax(drawn * (usable / np.where(usable, counts, 1)), 1.0 - usable)
     top = min(int(np.searchsorted(ages.starts, SMOOTH_FROM)), len(ages) - 1)
     factor[top:] = np.nan_to_num(
         (np.maximum(drawn[top:].sum(axis=0), 0) + 1) / (np.maximum(counts[top:].sum(axis=0), 0) + 1), nan=1
@@ -68,17 +71,27 @@ def drawn_outcome(
     def spread(values: Floats) -> Floats:
         return np.broadcast_to(values, deaths.shape)
 
-    outcome: Outcome = Outcome(
+    without = cache(lambda: _moved(base.expected, expected, base.expected_deaths, ages))
+    return Outcome(
         deaths,
         expected,
         shock,
         spread(base.exposure),
         spread(base.population),
-        lambda: outcome.expected if whole_years else base.counterfactual.apply(spread),
-        lambda: _moved(base.expected, expected, base.expected_deaths, ages),
+        without if whole_years else lambda: base.counterfactual.apply(spread),
+        without,
         lambda: _moved(base.observed, deaths, base.deaths, ages),
     )
-    return outcome
+
+
+def drawn_likewise(drawn: Outcome, base: Outcome, other: Outcome) -> Outcome:
+    """The same draws around another outcome, which differs from `base` in its population and so in what it expects."""
+    expected = with_total(drawn.expected_deaths * ratio(other.expected_deaths, base.expected_deaths, empty=1))
+    exposure, population = (np.broadcast_to(each, expected.shape) for each in (other.exposure, other.population))
+    shock = drawn.shock_deaths + drawn.expected_deaths - expected
+    return drawn.with_counts(
+        replace(drawn, expected_deaths=expected, shock_deaths=shock, exposure=exposure), population
+    )
 
 
 def drawn_causes(
@@ -96,8 +109,11 @@ def drawn_causes(
 
 def limits(draws: Floats) -> tuple[Floats, Floats]:
     """The 2.5% and 97.5% points over the last axis; NaN if the measure is undefined in more than 2.5% of draws."""
-    ordered = np.sort(np.where(np.isinf(draws), np.nan, draws), axis=-1)
-    count = np.isfinite(ordered).sum(axis=-1, keepdims=True)
+    ordered = np.sort(draws, axis=-1)
+    count = np.full((*draws.shape[:-1], 1), draws.shape[-1])
+    if not np.isfinite(ordered[..., [0, -1]]).all():
+        ordered = np.sort(np.where(np.isinf(draws), np.nan, draws), axis=-1)
+        count = np.isfinite(ordered).sum(axis=-1, keepdims=True)
     ends = []
     for share in (TAIL, 1 - TAIL):
         position = np.clip(share * (count + 1) - 1, 0, np.maximum(count - 1, 0))

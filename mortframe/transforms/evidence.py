@@ -60,6 +60,8 @@ class Inputs:
     life_tables: Fetch
     patterns: Sequence[Pattern]
     """Each place's, if there are any."""
+    opened: np.datetime64
+    """The first day of the stored deaths."""
 
 
 class StoredEvidence:
@@ -68,7 +70,7 @@ class StoredEvidence:
     def __init__(self, inputs: Inputs, layout: Layout, cause: str, reference: Periods | None, note: Remarks) -> None:
         self.ages, self.unit, self.layout = layout.ages, layout.unit, layout
         self.places, self.cause, self.reference, self.note = note.places, cause, reference, note
-        self.january = False
+        self.opened, self.january = inputs.opened, False
         self._inputs, self._size = inputs, len(note.places)
         self._deaths, self._deaths_of = Counts(inputs.deaths, layout.deaths, self._size), ALL
         self._fine = (
@@ -80,7 +82,11 @@ class StoredEvidence:
             population, exposures = (
                 Counts(f, layout.people, self._size) for f in (inputs.population, inputs.exposures)
             )
-            self._people = People(population, exposures, self.unit == "year", note)
+            self._people = People(population, exposures, self.unit == "year", self._note_once_opened)
+
+    def _note_once_opened(self, message: str, where: Bools, periods: Periods) -> None:
+        """What is assumed of the time before any deaths are stored goes into no result."""
+        self.note(message, where & (periods.end > self.opened), periods)
 
     def of_cause(self, cause: str) -> Self:
         """The same, with another shock."""

@@ -171,6 +171,8 @@ def _from_frame(frame: pl.DataFrame, sex: ArrayLike | None, by: Sequence[str] | 
 
         sexes = first["sex"].cast(pl.String).to_numpy().astype(str) if sex is None and "sex" in first.columns else sex
         ages = _grid(np.array(batch.ages.starts, dtype=float))
-        table = _build(ages, {column: batch.array(column) for column in inputs}, sexes, radix, name)
-        parts.append(batch.with_arrays({column: getattr(table, column) for column in _OUTPUTS}))
+        given = {column: batch.array(column) for column in inputs}
+        table = _build(ages, given, sexes, radix, name)
+        derived = {column: values for column in _OUTPUTS if (values := getattr(table, column)) is not given.get(column)}
+        parts.append(batch.with_arrays(derived))
     return pl.concat(parts)

@@ -22,7 +22,8 @@ _WHOLE_YEAR = 364
 
 def hazard_ratio(deaths: Floats, expected: Floats) -> Floats:
     """R = D/D0, and 1 where either is not positive."""
-    return np.where((deaths <= 0) | (expected <= 0), 1, ratio(deaths, expected))
+    usable = ~(np.minimum(deaths, expected) <= 0)
+    return np.divide(deaths, expected, out=np.ones(usable.shape), where=usable)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,11 @@ class Outcome:
     @cached_property
     def ax(self) -> Floats:
         return scaled_q_and_a(self.counterfactual, hazard_ratio(self.deaths, self.expected_deaths))[1]
+
+    def with_counts(self, other: "Outcome", population: Floats) -> "Outcome":
+        """Another's counts, with these tables, which are built only once for both."""
+        counts = other.deaths, other.expected_deaths, other.shock_deaths, other.exposure, population
+        return Outcome(*counts, lambda: self.counterfactual, lambda: self.expected, lambda: self.observed)
 
     def apply(self, counts: Callable[[Floats], Floats], levels: Callable[[Floats], Floats] | None = None) -> "Outcome":
         """Change every array: what adds up over time by `counts`, and the rest by `levels` if that differs."""
@@ -119,10 +125,12 @@ def _observed(evidence: StoredEvidence, expect: Expect, pieces: Periods, way: st
     return Compared(outcome, expectation.draw)
 
 
-def _survivors(evidence: StoredEvidence, expect: Expect, timeline: Timeline, opened: np.datetime64) -> Floats:
+def _survivors(evidence: StoredEvidence, expect: Expect, timeline: Timeline) -> Floats:
     """The share of the population that the excess of all earlier periods has left, at the start of each piece."""
     pieces = timeline.pieces
-    steps = Periods.covering(min(opened, pieces.start[0]), pieces.end[-1], timeline.unit, evidence.layout.week_start)
+    steps = Periods.covering(
+        min(evidence.opened, pieces.start[0]), pieces.end[-1], timeline.unit, evidence.layout.week_start
+    )
     exposure, years = evidence.person_years(steps), evidence.years(steps)
     survive = 1 - ratio(expect(evidence, steps).deaths, exposure, empty=0) * years / 2
     alive = np.ones(exposure.shape)
@@ -133,12 +141,12 @@ def _survivors(evidence: StoredEvidence, expect: Expect, timeline: Timeline, ope
     return alive[..., np.searchsorted(steps.start, pieces.start, side="right") - 1]
 
 
-def _reported(evidence: StoredEvidence, expect: Expect, timeline: Timeline, opened: np.datetime64) -> Compared:
+def _reported(evidence: StoredEvidence, expect: Expect, timeline: Timeline) -> Compared:
     """Heuveline (2021): D = m* (E - Dc t/2) + Dc, on a population that earlier periods have depleted."""
     pieces = timeline.pieces
     expectation, years = expect(evidence, pieces), evidence.years(pieces)
     with evidence.quietly():
-        alive = _survivors(evidence, expect, timeline, opened)
+        alive = _survivors(evidence, expect, timeline)
     reported, exposure = evidence.reported(pieces, alive), with_total(evidence.person_years(pieces) * alive)
     expected = with_total(expectation.deaths * alive)
     survive = np.maximum(1 - ratio(expected, exposure, empty=0) * years / 2, 0)
@@ -151,10 +159,10 @@ def _reported(evidence: StoredEvidence, expect: Expect, timeline: Timeline, open
     return Compared(Outcome(deaths, expected, reported, exposure, exposure / years, table, table, observed), None)
 
 
-def compare(evidence: StoredEvidence, expect: Expect, timeline: Timeline, way: str, opened: np.datetime64) -> Compared:
-    """`way` is one of a baseline's `shocks`, and `opened` is the first day of the cause's series."""
+def compare(evidence: StoredEvidence, expect: Expect, timeline: Timeline, way: str) -> Compared:
+    """`way` is one of a baseline's `shocks`."""
     if way == "reported":
-        return _reported(evidence, expect, timeline, opened)
+        return _reported(evidence, expect, timeline)
     return _observed(evidence, expect, timeline.pieces, way)
 
 
@@ -178,7 +186,4 @@ def on_1_january(base: Outcome, evidence: StoredEvidence, expect: Expect, pieces
         shock_deaths=base.deaths - expected if way == "excess" else base.shock_deaths,
         exposure=np.where(have, exposure, base.exposure),
         population=np.where(have, exposure / evidence.years(pieces), base.population),
-        get_counterfactual=lambda: base.counterfactual,
-        get_expected=lambda: base.expected,
-        get_observed=lambda: base.observed,
     )

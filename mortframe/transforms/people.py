@@ -1,13 +1,15 @@
 """Exposure and population for any periods."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from mortframe.model.arrays import Floats, known
+from mortframe.model.arrays import Bools, Floats, known
 from mortframe.model.periods import DAY, DAYS_A_YEAR, Periods
 from mortframe.transforms.counts import TOTAL, Counts
 from mortframe.transforms.interpolation import Between
-from mortframe.transforms.remarks import Remarks
 
+Remark = Callable[[str, Bools, Periods], None]
 HOLD_YEARS = 3
 _CENSUS_GAP = 10
 
@@ -24,7 +26,7 @@ def years_in(periods: Periods, annual: bool) -> Floats:
 class People:
     """A batch's stored population and exposures, of which either may be empty."""
 
-    def __init__(self, population: Counts, exposures: Counts, annual: bool, remark: Remarks) -> None:
+    def __init__(self, population: Counts, exposures: Counts, annual: bool, remark: Remark) -> None:
         self.ages = population.ages
         self._population, self._exposures, self._annual, self._remark = population, exposures, annual, remark
 

@@ -49,16 +49,19 @@ def schedules(frame: pl.DataFrame, keys: Sequence[str], age: str = "age_start") 
     if frame.is_empty():
         return
     starts, ages = _starts(frame, keys), frame[age].to_numpy()
-    in_order = np.isin(np.flatnonzero(np.diff(ages) <= 0) + 1, starts).all()
+    in_order = np.isin(np.flatnonzero(ages[1:] <= ages[:-1]) + 1, starts).all()
     if not in_order or (keys and frame[starts].select(keys).n_unique() < len(starts)):
         frame = frame.sort(*keys, age)
         starts, ages = _starts(frame, keys), frame[age].to_numpy()
     lengths = np.diff(starts, append=len(frame))
+    if (lengths == lengths[0]).all() and (ages.reshape(len(starts), -1) == ages[: lengths[0]]).all():
+        yield Schedules(Ages(tuple(ages[: lengths[0]].tolist())), frame)
+        return
     for length in np.unique(lengths):
         rows = starts[lengths == length][:, None] + np.arange(length)
         while len(rows):
             grid = ages[rows[0]]
             same = (ages[rows] == grid).all(axis=1)
             chosen = rows[same].ravel()
-            yield Schedules(Ages(tuple(grid.tolist())), frame if len(chosen) == len(frame) else frame[chosen])
+            yield Schedules(Ages(tuple(grid.tolist())), frame[chosen])
             rows = rows[~same]

@@ -19,6 +19,9 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "python_enable_replacements": False,  # or a query could name this package's Python variables
 }
 
+# DuckDB would otherwise keep all that it reads and writes in memory, up to most of the machine's. Past this it spills.
+_MOST_THREADS, _MEGABYTES_A_THREAD = 4, 128
+
 
 def _explain(path: Path | str, problem: Exception) -> MortframeError:
     text = str(problem).splitlines()[0]
@@ -40,6 +43,8 @@ def _connected(path: Path | str, read_only: bool) -> Iterator[Store]:
 @contextmanager
 def _transaction(path: Path | str, version: int) -> Iterator[Store]:
     with _connected(path, read_only=False) as store:
+        threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        store.run(f"set threads = {threads}; set memory_limit = '{_MEGABYTES_A_THREAD * max(threads, 2)}MB'")
         store.run("begin")  # closing the connection rolls back whatever was not committed
         if version < latest_version():
             migrate(store, version)

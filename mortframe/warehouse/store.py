@@ -22,10 +22,10 @@ class _ArrowStream:
     """Hides that a frame is polars', for which DuckDB would ask for pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame.with_columns(pl.col(pl.Null).cast(pl.String))
+        self.frame = frame.with_columns(pl.col(pl.Null).cast(pl.String))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._frame.__arrow_c_stream__(requested_schema)
+        return self.frame.__arrow_c_stream__(requested_schema)
 
 
 class Store:
@@ -37,12 +37,13 @@ class Store:
 
     @contextmanager
     def _bound(self, parameters: Mapping[str, object]) -> Iterator[dict[str, object]]:
-        frames = {name: value for name, value in parameters.items() if isinstance(value, pl.DataFrame)}
-        for name, frame in frames.items():
-            self.connection.register(name, _ArrowStream(frame))
-        yield {name: value for name, value in parameters.items() if name not in frames}
-        for name in frames:
+        streams = {name: _ArrowStream(value) for name, value in parameters.items() if isinstance(value, pl.DataFrame)}
+        for name, stream in streams.items():
+            self.connection.register(name, stream)
+        yield {name: value for name, value in parameters.items() if name not in streams}
+        for name, stream in streams.items():
             self.connection.unregister(name)
+            stream.frame = stream.frame.clear()  # DuckDB holds on to the stream until the transaction ends
 
     def run(self, sql: str, /, **parameters: object) -> None:
         """Run statements."""

@@ -1,6 +1,7 @@
 """An analysis from request to rows: choose the data, sort the places into batches, and evaluate each."""
 
-from collections.abc import Iterator, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -26,6 +27,7 @@ from mortframe.workflows.batches import Batch, chosen, plan
 from mortframe.workflows.causes import Causes, asked_causes, breakdown_causes
 from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, TABLES, Choice, choose, stored_groups
 from mortframe.workflows.evaluation import Evaluation
+from mortframe.workflows.intervals import with_intervals
 from mortframe.workflows.method import Method
 from mortframe.workflows.patterns import PatternReader
 from mortframe.workflows.progress import Progress
@@ -38,6 +40,10 @@ class Part:
     indicator: Indicator
     values: list[Values]
     rows: dict[str, list[pl.DataFrame]]
+
+
+def _tell(progress: Progress, done: float, size: float, total: float, share: float) -> None:
+    progress("Drawing", done + share * size, total)
 
 
 class Analysis:
@@ -119,6 +125,7 @@ class Analysis:
             self._fetch(PEOPLE, "exposures", choices),
             self._fetch(TABLES, "life_tables", choices),
             [self.patterns[place] for place in batch.places if self.patterns],
+            periods_of(self.stored.filter(pl.col("place").is_in(batch.places))).start.min(),
         )
         reference = Periods.parse(self.request.reference).merged() if self.request.reference else None
         return StoredEvidence(sources, batch.layout, self.request.cause, reference, Remarks(self.notes, batch.places))
@@ -162,43 +169,32 @@ class Analysis:
             if len(partly := units[(inside > 0) & (inside < units.days)]):
                 self.notes.add("Units that lie only partly in --period were left out", detail=listing(partly.labels))
 
+    def _evaluate(self, batch: Batch, evidence: StoredEvidence, tell: Callable[[float], None]) -> Iterator[Part]:
+        by_cause = partial(self._by_cause, batch)
+        evaluation = Evaluation(self.request, self.method, self._keywords, evidence, batch.timeline, by_cause)
+        found, keys = evaluation.run(), evaluation.keys()
+        if self.request.intervals and found:
+            found = with_intervals(evaluation, found, tell)
+        for indicator in (entry.item for entry in self.method.indicators if entry.item.name in found):
+            values, own = found[indicator.name], keys.with_columns(indicator=pl.lit(indicator.name))
+            yield Part(indicator, values, as_rows(values, own, evidence.ages))
+
     def parts(self, progress: Progress) -> Iterator[Part]:
         """Evaluate batch by batch, so that memory follows the batch and not the job."""
-        done, total = 0, sum(len(batch.places) for batch in self.batches)
-        opened = periods_of(self.stored).start.min()
+        done, total = 0.0, sum(len(batch.places) for batch in self.batches)
         for batch in self.batches:
             choices = {place: self.choices[place] for place in batch.places}
             evidence = self._evidence(batch, self.causes, choices)
             self._describe(batch, evidence)
             causes = self.causes.names([choice[CAUSE] for choice in choices.values()]) or [self.request.cause]
-            for index, cause in enumerate(causes):
-
-                def tick(
-                    share: float,
-                    before: float = done + index * len(choices) / len(causes),
-                    size: float = len(choices) / len(causes),
-                ) -> None:
-                    progress("Computing", before + share * size, total)
-
-                tick(0)
-                by_cause = partial(self._by_cause, batch)
-                evaluation = Evaluation(
-                    self.request,
-                    self.method,
-                    self._keywords,
-                    evidence.of_cause(cause),
-                    batch.timeline,
-                    opened,
-                    by_cause,
-                )
-                keys = evaluation.keys()
-                for indicator, values in evaluation.run(tick):
-                    yield Part(
-                        indicator,
-                        values,
-                        as_rows(values, keys.with_columns(indicator=pl.lit(indicator.name)), evidence.ages),
-                    )
-            done += len(batch.places)
+            for cause in causes:
+                progress("Computing", done, total)
+                share = len(choices) / len(causes)
+                tell = partial(_tell, progress, done, share, total)
+                yield from self._evaluate(batch, evidence.of_cause(cause), tell)
+                done += share
+            del evidence
+            gc.collect()  # lazy tables refer to each other, and would keep their arrays for long
 
     def nothing(self) -> MortframeError:
         """Why there is no result at all."""

@@ -20,7 +20,7 @@ from mortframe.transforms.people import HOLD_YEARS
 from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, ROLES, Choice, Groups
 from mortframe.workflows.method import Method
 
-_CELLS_A_BATCH = 600_000
+_CELLS_A_BATCH = 400_000
 _UNGROUP_TO = 100
 _LONGEST_DAYS = (1, 7, 31, 92)  # of each unit but the year
 

@@ -1,7 +1,7 @@
 """One batch and one cause, from evidence to rows."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,14 +17,12 @@ from mortframe.model.periods import Periods
 from mortframe.model.request import Request
 from mortframe.model.timeline import Timeline
 from mortframe.transforms.counts import TOTAL, with_total
-from mortframe.transforms.draws import drawn_causes, drawn_counts, drawn_outcome, generator, limits
+from mortframe.transforms.draws import drawn_causes, generator
 from mortframe.transforms.evidence import StoredEvidence
 from mortframe.transforms.measures import Values, evaluated
 from mortframe.transforms.outcome import Compared, Outcome, compare, on_1_january
 from mortframe.workflows.method import Method
 from mortframe.workflows.plugins import Registered
-
-_CELLS_A_PASS = 300_000
 
 
 def _flat(values: Floats) -> Floats:
@@ -42,12 +40,11 @@ class Evaluation:
     keywords: Mapping[str, Mapping[str, Any]]
     evidence: StoredEvidence
     timeline: Timeline
-    opened: np.datetime64
-    """The first day of the cause's series."""
     by_cause: Callable[[], Mapping[str, StoredEvidence]]
 
     @property
-    def _shape(self) -> tuple[int, int, int]:
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of sexes, places and targets."""
         return 3, len(self.evidence.places), len(self.timeline.targets)
 
     def _expect(self, evidence: StoredEvidence, periods: Periods) -> Expectation:
@@ -62,22 +59,19 @@ class Evaluation:
         return found
 
     @cached_property
-    def _usual(self) -> Compared:
-        return compare(self.evidence, self._expect, self.timeline, self.method.way, self.opened)
+    def compared(self) -> Compared:
+        """The outcome of each piece."""
+        return compare(self.evidence, self._expect, self.timeline, self.method.way)
 
     @cached_property
-    def _outcomes(self) -> dict[str, Outcome]:
-        """For each kind of population that the indicators want: (age, sex, place, target)."""
-        timeline, found = self.timeline, {}
-        for kind in dict.fromkeys(entry.item.population for entry in self.method.indicators):
-            if kind == "january":
-                pieces = on_1_january(
-                    self._usual.outcome, self.evidence, self._expect, timeline.pieces, self.method.way
-                )
-                first = pieces.population[..., timeline.members[:, 0]]
-                found[str(kind)] = replace(pieces.apply(timeline.add_up, timeline.mean), population=first)
-            else:
-                found[kind] = self._usual.outcome.apply(timeline.add_up, timeline.mean)
+    def outcomes(self) -> dict[str, Outcome]:
+        """For each kind of population in use: (age, sex, place, target)."""
+        timeline, pieces = self.timeline, self.compared.outcome
+        found = {"mean": pieces.apply(timeline.add_up, timeline.mean)}
+        if any(entry.item.population == "january" for entry in self.method.indicators):
+            pieces = on_1_january(pieces, self.evidence, self._expect, timeline.pieces, self.method.way)
+            first = pieces.population[..., timeline.members[:, 0]]
+            found["january"] = found["mean"].with_counts(pieces.apply(timeline.add_up), first)
         return found
 
     @cached_property
@@ -91,14 +85,14 @@ class Evaluation:
                     found[cause] = deaths, expected
         return found
 
-    def _comparison(self, outcome: Outcome, place: Ints, target: Ints, draws: int | None = None) -> Comparison:
+    def comparison(self, outcome: Outcome, place: Ints, target: Ints, draws: int | None = None) -> Comparison:
         """`place` and `target` are those of each column of one sex, before any draws."""
         place, target = (np.tile(np.repeat(index, draws or 1), 3) for index in (place, target))
 
         def note(message: str, where: ArrayLike) -> None:
             if draws is None:
                 self.evidence.note(
-                    message, np.broadcast_to(where, place.shape).reshape(self._shape), self.timeline.targets
+                    message, np.broadcast_to(where, place.shape).reshape(self.shape), self.timeline.targets
                 )
 
         def causes() -> dict[str, tuple[Floats, Floats]]:
@@ -109,7 +103,7 @@ class Evaluation:
             }
             if draws is None or not pairs:
                 return pairs
-            base = self._usual.outcome.apply(lambda values: self.timeline.add_up(values)[:, sex, place, target])
+            base = self.outcomes["mean"].apply(lambda values: values[:, sex, place, target])
             return drawn_causes(pairs, base, flat, generator(self.request.seed, self.evidence.places[place[0]]))
 
         flat = outcome.apply(_flat)
@@ -130,14 +124,15 @@ class Evaluation:
             causes,
         )
 
-    def _values(self, entry: Registered[Indicator], comparison: Comparison) -> list[Values]:
+    def values(self, entry: Registered[Indicator], comparison: Comparison) -> list[Values]:
+        """Run one indicator."""
         with entry.blamed(), np.errstate(all="ignore"):
             measures = entry.item.compute(comparison, **self.keywords[entry.item.name])
             return evaluated(measures, comparison.ages, len(comparison.place))
 
     def keys(self) -> pl.DataFrame:
         """A row for each column."""
-        sex, place, target = np.indices(self._shape).reshape(3, -1)
+        sex, place, target = np.indices(self.shape).reshape(3, -1)
         targets = self.timeline.targets
         return pl.DataFrame(
             {
@@ -153,7 +148,7 @@ class Evaluation:
     def _explain(self, indicator: Indicator, outcome: Outcome, headline: Floats | None) -> None:
         """Note why columns have no result."""
         counted = known(outcome.deaths if self.method.way == "excess" else outcome.shock_deaths)
-        missing = np.ones(self._shape, dtype=bool) if headline is None else ~np.isfinite(headline).reshape(self._shape)
+        missing = np.ones(self.shape, dtype=bool) if headline is None else ~np.isfinite(headline).reshape(self.shape)
         missing[:TOTAL] &= counted[:TOTAL]  # a source need not have sexes, and a gap in one is a gap in the total
         has_people = self.evidence.layout.people is not None
         reasons: dict[str, Callable[[], Bools | bool]] = {
@@ -173,69 +168,15 @@ class Evaluation:
                 self.evidence.note(f"Results are missing because {reason}", because, self.timeline.targets)
                 missing &= ~because
 
-    def _drawn(self, kind: str, place: int, targets: Ints) -> Comparison:
-        outcome, draws, draw = self._outcomes[kind], self.request.draws, self._usual.draw
-        counts = []
-        for target in targets:
-            rng = generator(
-                self.request.seed, self.evidence.places[place], self.timeline.labels[target], self.evidence.cause
-            )
-            base = outcome.apply(lambda values, target=target: values[:, :, place, target])  # type: ignore[misc]
-            factors = None
-            if draw and known(base.expected_deaths).any():
-                with self.method.baseline.blamed(), np.errstate(all="ignore"):
-                    factors = np.broadcast_to(
-                        draw(place, self.timeline.members[target], rng, draws), (*base.deaths.shape, draws)
-                    )
-            counts.append(drawn_counts(base, self.method.way, factors, rng, draws))
-        base = outcome.apply(lambda values: values[:, :, place, targets, None])
-        whole_years = self.method.way == "reported" or bool((self.timeline.pieces.days > 363).all())
-        drawn = drawn_outcome(base, counts, self.evidence.ages, whole_years)
-        return self._comparison(drawn, np.full(len(targets), place), targets, draws)
-
-    def _with_intervals(self, found: dict[str, list[Values]], tick: Callable[[float], None]) -> None:
-        """Run the indicators again on draws, a place and a few targets at a time, and keep the ends."""
-        entries = [entry for entry in self.method.indicators if entry.item.name in found]
-        for values in found.values():
-            values[:] = [
-                each if each.shape == "matrix" else replace(each, lower=each.value * np.nan, upper=each.value * np.nan)
-                for each in values
-            ]
-        wanted = np.any([np.isfinite(values[0].value).reshape(self._shape) for values in found.values()], axis=(0, 1))
-        step = max(_CELLS_A_PASS // (3 * len(self.evidence.ages) * self.request.draws), 1)
-        for place, row in enumerate(wanted):
-            for targets in np.split(np.flatnonzero(row), range(step, int(row.sum()), step)) if row.any() else ():
-                comparisons = {kind: self._drawn(kind, place, targets) for kind in self._outcomes}
-                for entry in entries:
-                    drawn = {each.key: each.value for each in self._values(entry, comparisons[entry.item.population])}
-                    for each in found[entry.item.name]:
-                        if each.lower is not None and each.upper is not None and each.key in drawn:
-                            lead = each.value.shape[:-1]
-                            ends = limits(drawn[each.key].reshape(*lead, 3, len(targets), -1))
-                            for out, end in zip((each.lower, each.upper), ends, strict=True):
-                                out.reshape(*lead, *self._shape)[..., place, targets] = end
-                tick((place + (targets[-1] + 1) / len(row)) / len(wanted))
-        for values in found.values():
-            for each in values:
-                if each.lower is not None and each.upper is not None:
-                    np.minimum(each.lower, each.value, out=each.lower)
-                    np.maximum(each.upper, each.value, out=each.upper)
-                    unbounded = np.isfinite(each.value) & np.isnan(each.lower) & np.isfinite(values[0].value)
-                    if each.shape == "value":
-                        message = f"{each.measure.name} has no interval where chance alone could leave it undefined"
-                        self.evidence.note(message, unbounded.reshape(self._shape), self.timeline.targets)
-
-    def run(self, tick: Callable[[float], None]) -> Iterator[tuple[Indicator, list[Values]]]:
-        """Each indicator's values. `tick` is told what share of the draws is done."""
-        _, place, target = np.indices((1, *self._shape[1:])).reshape(3, -1)
-        comparisons = {kind: self._comparison(outcome, place, target) for kind, outcome in self._outcomes.items()}
+    def run(self) -> dict[str, list[Values]]:
+        """Each indicator's values, by its name."""
+        _, place, target = np.indices((1, *self.shape[1:])).reshape(3, -1)
+        comparisons = {kind: self.comparison(outcome, place, target) for kind, outcome in self.outcomes.items()}
         found: dict[str, list[Values]] = {}
         for entry in self.method.indicators:
             indicator, headline = entry.item, None
             if len(self.evidence.ages) > 1 or not indicator.needs_ages:
-                found[indicator.name] = self._values(entry, comparisons[indicator.population])
+                found[indicator.name] = self.values(entry, comparisons[indicator.population])
                 headline = found[indicator.name][0].value
-            self._explain(indicator, self._outcomes[indicator.population], headline)
-        if self.request.intervals and found:
-            self._with_intervals(found, tick)
-        return ((entry.item, found[entry.item.name]) for entry in self.method.indicators if entry.item.name in found)
+            self._explain(indicator, self.outcomes[indicator.population], headline)
+        return found

@@ -18,7 +18,6 @@ from mortframe.transforms.cells import periods_of
 from mortframe.transforms.counts import TOTAL, Counts
 from mortframe.transforms.pattern import Pattern
 from mortframe.transforms.people import People
-from mortframe.transforms.remarks import Remarks
 from mortframe.warehouse import catalogue, inputs
 from mortframe.warehouse.store import Store
 from mortframe.workflows.choice import PEOPLE, Choice, Groups, check_dataset
@@ -84,7 +83,7 @@ class PatternReader:
         population, exposures = (
             Counts(partial(inputs.counts, self._store, t, chosen), ages, 1) for t in ("population", "exposures")
         )
-        exposure = People(population, exposures, True, Remarks(Notes(), [place])).exposure(spans)[:, :, 0].sum(axis=-1)
+        exposure = People(population, exposures, True, lambda *note: None).exposure(spans)[:, :, 0].sum(axis=-1)
         if not known(exposure)[TOTAL]:
             return f"no population is stored near {spans.summary()}"
         if not (known(deaths)[TOTAL] and deaths[:, TOTAL].sum() > 0 and np.nanmin(deaths) >= 0):
