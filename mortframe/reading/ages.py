@@ -47,6 +47,7 @@ def _written(label: str, vocabulary: Vocabulary) -> _Written | None:
     if numbered and (rest := _written(numbered[1], vocabulary)) and rest.form not in ("single", "most"):
         return rest
     text = re.sub(r"^\[(\d+) ?[,;-] ?(\d+)[)\[]$", r"\1 to under \2", as_whole(fold(label)))
+    text = re.sub(r"(?<=\d)t(?=\d)", "-", text)  # SDMX writes Y5T9
     if re.match(r"-\d|\(\d+ ?[,;]", text):
         return None
     words = " ".join(vocabulary.words("ages", text))

@@ -7,6 +7,7 @@ import polars as pl
 
 from mortframe.model.causes import ALL
 from mortframe.model.errors import MortframeError, listing
+from mortframe.model.notes import Notes
 from mortframe.model.places import find_country
 from mortframe.reading.cells import Cells
 from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, field_of, origin
@@ -23,13 +24,8 @@ def _check_fractions(cells: Cells, measure: str, values: pl.Series) -> None:
     """Refuse counts such as 612, 950 and 1.9, where a spreadsheet may have taken 1.900 for a fraction."""
     whole, fractions = values.filter(values % 1 == 0), values.filter(values % 1 != 0)
     short = ((fractions * 1000).round(6) % 1 == 0) & fractions.is_between(1, 100)
-    if (
-        len(fractions)
-        and short.all()
-        and (whole >= 500).any()
-        and (whole < 1000).all()
-        and 3 * len(whole) >= len(fractions)
-    ):
+    near_a_thousand = (whole >= 500).any() and (whole < 1000).all()
+    if near_a_thousand and 0 < len(fractions) <= 3 * len(whole) and short.all():
         problem = "is a fraction among whole counts, and may be thousands. If it is a fraction, add --decimal"
         raise cells.error(measure, (values % 1 != 0).arg_max() or 0, problem)
 
@@ -111,11 +107,12 @@ def _dated(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     return frame.join(dated, on=schema[:2], maintain_order="left").drop(*schema[:2], "unplaced")
 
 
-def _once(frame: pl.DataFrame, measure: str, over: Sequence[str]) -> pl.DataFrame:
+def _once(frame: pl.DataFrame, measure: str, over: Sequence[str], notes: Notes) -> pl.DataFrame:
     """A population that stands beside deaths is repeated for each cause, and may be for each part that is summed."""
     for column in over:
         keys = [name for name in frame.columns if name not in (column, "line", measure)]
-        if frame.select(pl.struct(*keys, measure).n_unique() == pl.struct(keys).n_unique()).item():
+        if frame.n_unique([*keys, measure]) == frame.n_unique(keys) < len(frame):
+            notes.add(f"The {measure} is repeated on several rows of deaths, and was taken once")
             frame = frame.unique(keys, keep="first", maintain_order=True)
             frame = frame.with_columns(pl.lit(ALL if column == "cause" else None, pl.String).alias(column))
     return frame
@@ -142,20 +139,16 @@ def _table(typed: pl.DataFrame, measures: list[str], cells: Cells, layout: Layou
         raise layout.table.error("it has only totals. Say what they are of with --set place=... or --set year=....")
     if kind != "deaths":
         beside = any("deaths" in str(each.measure) for each in layout.values)
-        frame = _once(frame, measure, ["cause", *over] if beside else []).with_columns(cause=pl.lit(ALL))
+        frame = _once(frame, measure, ["cause", *over] if beside else [], cells.notes).with_columns(cause=pl.lit(ALL))
     _check_distinct(frame, [*_KEYS, *over], layout)
-    if "age_part" in over and len(
-        twice := frame.filter(pl.col("age_part").str.starts_with("0 ")).filter(
-            pl.struct(_KEYS + over[:-1]).is_duplicated()
-        )
-    ):
-        raise layout.table.error("the groups under one year of age overlap. Keep some with --where.", twice["line"][1])
+    if "age_part" in over:
+        from_birth = frame.filter(pl.col("age_part").str.starts_with("0 "))
+        for line in from_birth.filter(~pl.struct(*_KEYS, *over[:-1]).is_first_distinct())["line"].head(1):
+            raise layout.table.error("the groups under one year of age overlap. Keep some with --where.", line)
     check_summed(cells, frame, _KEYS, over, measure)
     frame = added_up(frame, _KEYS, over, measure)
     if measure == "deaths" and not cells.options.cumulative and _only_rises(frame):
-        cells.notes.add(
-            "The deaths never fall from one period to the next. If they are running totals, add --cumulative"
-        )
+        cells.notes.add("The deaths never fall from period to period. If they are running totals, add --cumulative")
     if kind == "population":
         return _dated(frame, layout)
     return frame.rename({"deaths": "cumulative_deaths"}, strict=False) if cells.options.cumulative else frame

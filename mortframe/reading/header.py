@@ -95,9 +95,8 @@ class _Finder:
             return False
         numeric = {i for i in line.filled if 2 * sum(looks_numeric(row.filled.get(i, "")) for row in body) >= len(body)}
         words = {i for i in numeric if i and not is_missing(line.cells[i], self.vocabulary)}
-        if not words or any(
-            row.filled.get(i) == cell for i, cell in line.filled.items() if i not in numeric for row in body
-        ):
+        labels = {(i, cell) for i, cell in line.filled.items() if i not in numeric}
+        if not words or any(labels & row.filled.items() for row in body):
             return False
         if any(looks_numeric(cell) for cell in line.filled.values()):
             return self._incomplete(top, bottom)
@@ -118,6 +117,15 @@ class _Finder:
         return said or (self._incomplete(top, bottom) and len(line.filled) > 1)
 
 
+def _grand_totals(line: Line, below: Sequence[str], vocabulary: Vocabulary) -> set[int]:
+    """The totals at the end of the last of several like groups, if the others have none: they are of all groups."""
+    groups = [index for index in line.filled if index < len(below) - 1 and below[index] and below[index + 1]]
+    earlier = set(below[: groups[-1]]) if len(groups) > 1 else set()
+    if not earlier or below[groups[-1]] not in earlier:
+        return set()
+    return {i for i in range(groups[-1], len(below)) if below[i] not in earlier and vocabulary.is_total(below[i])}
+
+
 def _spread(sheet: Sheet, rows: Sequence[Line], width: int, vocabulary: Vocabulary) -> list[tuple[str, ...]]:
     """A cell of an upper row stands for the columns to its right, as far as the next cell in its row or above it."""
     grid = [[line.filled.get(index, "") for index in range(width)] for line in rows]
@@ -125,13 +133,9 @@ def _spread(sheet: Sheet, rows: Sequence[Line], width: int, vocabulary: Vocabula
     for depth, cells in enumerate(grid[:-1]):
         starts |= rows[depth].filled.keys()
         below = [next((row[i] for row in grid[depth + 1 :] if row[i]), "") for i in range(width)]
-        grouping = [index for index in rows[depth].filled if index < width - 1 and below[index] and below[index + 1]]
-        earlier = (
-            set(below[: grouping[-1]]) if len(grouping) > 1 and below[grouping[-1]] in below[: grouping[-1]] else None
-        )
+        stops = starts | _grand_totals(rows[depth], below, vocabulary)
         for index in range(1, width):
-            grand_total = earlier and below[index] not in earlier and vocabulary.is_total(below[index])
-            if index not in starts and below[index] and below[index - 1] and not grand_total:
+            if index not in stops and below[index] and below[index - 1]:
                 cells[index] = cells[index - 1]
         grouped = {name for name, cell in zip(below, cells, strict=True) if cell}
         repeated = [name for name, count in Counter(below).items() if name and count > 1]
@@ -159,10 +163,9 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = (
         bottom += 1
     while top and bottom - top < _MOST_ROWS and finder.starts_above(top, bottom):
         top -= 1
-    above = [
-        line for line in sheet.head[:top] if sum(map(looks_numeric, line.filled.values())) and len(line.filled) > 1
-    ]
-    if len(above := [line for line in above if len(line.filled) >= len(sheet.head[anchor].filled) - 1 > 1]) > 2:
+    wide = [line for line in sheet.head[:top] if len(line.filled) >= max(len(sheet.head[anchor].filled) - 1, 2)]
+    above = [line for line in wide if any(map(looks_numeric, line.filled.values()))]
+    if len(above) > 2 and len(sheet.head[anchor].filled) > 2:
         raise sheet.error("rows of numbers stand above the header. Keep one table in a file or sheet.", above[0].number)
     return _header(sheet, top, bottom, vocabulary)
 

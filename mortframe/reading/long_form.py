@@ -35,8 +35,7 @@ def _wanted(layout: Layout) -> dict[str, str]:
 def _kept(cells: Cells, layout: Layout) -> Cells:
     """The rows that --where asks for."""
     for index, wanted in enumerate(layout.where.values()):
-        keep = set(map(fold, wanted))
-        kept = cells.labels(f"where:{index}", lambda label, keep=keep: fold(label) in keep, pl.Boolean)  # type: ignore[misc]
+        kept = cells.labels(f"where:{index}", fold).is_in([fold(label) for label in wanted])
         cells = cells.holding(cells.frame.filter(kept).drop(f"where:{index}"))
     return cells
 

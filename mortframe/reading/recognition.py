@@ -28,6 +28,8 @@ def is_data(table: Table) -> bool:
     """Whether a table is one of data, and not prose, a list of contents or a dictionary of columns."""
     names = [part for parts in table.header.parts[:100] for part in parts if part]
     rows = [list(line.filled.values()) for line in table.header.body if len(line.filled) > 1]
+    if {"documentation", "remark"} & set(table.vocabulary.words("marks", table.sheet.name or "")):
+        return False
     if max(map(len, names)) > _PROSE or len(_fields(table, [row[0] for row in rows]) - TABLE_OF.keys()) > 2:
         return False
     fields = _fields(table, names)

@@ -22,12 +22,17 @@ from mortframe.reading.vocabulary import TOTAL, UNKNOWN
 _SPAN = ["period_start", "period_end"]
 _KEYS = ["place", *_SPAN, "unplaced", "sex", "age_start", "age_end"]
 _TALLY_ROWS = 5_000_000  # records that wait before they are added to the tally
+_NO_CENTURY = r"^\d\d?\D+\w+\D\d\d$"
 _THIN = 0.02  # a year with less than this share of the fullest year's records is not taken to be covered
 
 
 def _middle(spans: pl.DataFrame) -> pl.Series:
     days = spans.select(pl.col(_SPAN).cast(pl.Int32))
     return ((days["period_start"] + days["period_end"] - 1) // 2).cast(pl.Date)
+
+
+def _day_in_year(days: pl.Series) -> pl.Series:
+    return days.dt.month().cast(pl.Int32) * 32 + days.dt.day()
 
 
 def _with_order(cells: Cells) -> Cells:
@@ -40,24 +45,39 @@ def _with_order(cells: Cells) -> Cells:
     return replace(cells, options=replace(cells.options, date_order=order))
 
 
-def _aged(cells: Cells, layout: Layout) -> pl.DataFrame:
-    """The batch with completed years of age in the place of its dates of birth."""
-    columns = key_columns(cells, BIRTH_FIELDS)
-    if "birth_date" in columns and (short := cells.text("birth_date").str.contains(r"^\d\d?\D+\w+\D\d\d$")).any():
-        raise cells.error("birth_date", short.arg_max() or 0, "does not say its century")
-    births = replace(cells, options=replace(cells.options, dates=None)).periods(*columns, dates="day")
-    born, died = _middle(births), _middle(deaths := periods(cells, layout, None, instants=True))
+class _Births:
+    """Dates of birth, each parsed once though the same tens of thousands come in every batch."""
+
+    def __init__(self) -> None:
+        self._known: list[pl.DataFrame] = []
+
+    def spans(self, cells: Cells) -> pl.DataFrame:
+        columns = key_columns(cells, BIRTH_FIELDS)
+        labels = cells.frame.select("line", *columns)
+        new = labels.unique(columns, keep="first", maintain_order=True)
+        for known in self._known:
+            new = new.join(known, on=columns, how="anti", nulls_equal=True, maintain_order="left")
+        if len(new):
+            fresh = replace(cells, frame=new, options=replace(cells.options, dates=None))
+            if "birth_date" in columns and (short := fresh.text("birth_date").str.contains(_NO_CENTURY)).any():
+                raise fresh.error("birth_date", short.arg_max() or 0, "does not say its century")
+            self._known = [pl.concat([*self._known, new.drop("line").hstack(fresh.periods(*columns, dates="day"))])]
+        return labels.join(self._known[0], on=columns, how="left", nulls_equal=True, maintain_order="left")
+
+
+def _aged(cells: Cells, births: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """The batch with completed years of age from its dates of birth."""
+    deaths = periods(cells, layout, None, instants=True)
+    born, died = _middle(births), _middle(deaths)
     if any(((spans["period_end"] - spans["period_start"]).dt.total_days() > 1).any() for spans in (births, deaths)):
         cells.notes.add("Where the day of a birth or a death is not given, the age is from the middle of its period")
-    later_in_year = (
-        born.dt.month().cast(pl.Int32) * 32 + born.dt.day() > died.dt.month().cast(pl.Int32) * 32 + died.dt.day()
-    )
-    age = died.dt.year() - born.dt.year() - later_in_year.cast(pl.Int32)
+    before_birthday = _day_in_year(died) < _day_in_year(born)
+    age = died.dt.year() - born.dt.year() - before_birthday.cast(pl.Int32)
     impossible = (births["period_start"] >= deaths["period_end"]) | (age > OLDEST)
     if impossible.any():
         cells.notes.add(f"Deaths before birth or past the age of {OLDEST} were counted at unknown age")
     years = pl.when(~impossible).then(age.clip(0)).cast(pl.String)
-    return cells.frame.drop(columns).with_columns(age=years)
+    return cells.frame.with_columns(age=years)
 
 
 def _tally(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
@@ -73,16 +93,16 @@ def _tally(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 def _tallied(layout: Layout) -> Cells:
     """The distinct rows of labels, each with its first line and its `deaths`."""
-    first, tallies = None, list[pl.DataFrame]()
+    first, tallies, births = None, list[pl.DataFrame](), _Births()
     for cells in record_batches(layout):
         times = key_columns(cells, (*TIME_FIELDS, *BIRTH_FIELDS))
         if clocked := [column for column in times if cells.frame[column].head(100).str.contains(":").any()]:
             cells = cells.holding(cells.frame.with_columns(pl.col(clocked).str.replace(CLOCK, "")))
         from_birth = "age" not in cells.frame.columns and {"birth_date", "birth_year"} & set(times)
         first = first or (_with_order(cells) if from_birth else cells)
-        frame = (
-            _aged(first.holding(cells.frame), layout) if from_birth else cells.frame.drop(BIRTH_FIELDS, strict=False)
-        )
+        cells = first.holding(cells.frame)
+        frame = _aged(cells, births.spans(cells), layout) if from_birth else cells.frame
+        frame = frame.drop(BIRTH_FIELDS, strict=False)
         frame = frame.with_columns(pl.exclude("line").cast(pl.Categorical), deaths=pl.lit(1, pl.Int64))
         tallies.append(frame)
         if sum(map(len, tallies[1:])) > max(len(tallies[0]), _TALLY_ROWS):

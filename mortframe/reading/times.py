@@ -193,7 +193,7 @@ def parse_times(
         and re.fullmatch(r"\d{4}[-/]\d\d", min(labels))
     ):
         raise LabelError(min(labels), "can be a month or a season. Give its days with --recode, as A..B")
-    if field != "week" and max((time.week or 0 for time in times.values()), default=0) <= 4:
+    if field != "week" and 0 < max((time.week or 0 for time in times.values()), default=0) <= 4:
         for label in (label for label in labels if "week_or_longer" in vocabulary.words("periods", label)):
             raise LabelError(label, "can be a week, a quarter or a half year. Say which with --recode or --vocabulary")
     return _months_not_days(times, has_year)

@@ -43,7 +43,8 @@ def unmarked(text: str) -> str:
 
 def fold(text: str) -> str:
     """A label less its case, accents and footnote mark."""
-    return "".join(c for c in unicodedata.normalize("NFKD", unmarked(text).casefold()) if not unicodedata.combining(c))
+    parts = unicodedata.normalize("NFKD", unmarked(text).casefold())
+    return parts if parts.isascii() else "".join(c for c in parts if not unicodedata.combining(c))
 
 
 def tokens(text: str) -> tuple[str, ...]:

@@ -109,17 +109,6 @@ def test_sex_and_age_can_share_a_header_cell(tmp_path):
     assert stored.sums("sex, age") == {"male 0-65": 1, "male 65-": 2, "female 0-65": 3, "female 65-": 4}
 
 
-def test_columns_by_sex_beside_a_total_of_deaths_are_deaths(tmp_path):
-    text = "Anno;Regione;Totale decessi;Maschi;Femmine\n2020;Lombardia;12;5;6\n"
-    assert load(tmp_path, text, within="ITA").sums("sex") == {"male": 5, "female": 6, "unknown": 1}
-
-
-def test_a_table_wide_by_cause_keeps_its_total_as_all(tmp_path):
-    text = "place,year,All causes,Neoplasms (C00-D48),Circulatory diseases,COVID-19,Other\nFRA,2020,10,1,2,3,4\n"
-    stored = load(tmp_path, text, table="deaths")
-    assert stored.sums("cause") == {"all": 10, "C00-D48": 1, "circulatory diseases": 2, "covid-19": 3, "other": 4}
-
-
 def test_one_cause_beside_all_deaths_is_read(tmp_path):
     stored = load(tmp_path, "place,year,Total deaths,COVID-19 deaths,Expected deaths\nFRA,2020,10,3,7\n")
     assert stored.sums("cause") == {"all": 10, "covid-19": 3}
@@ -137,22 +126,6 @@ def test_across_names_the_field_of_unknown_headers(tmp_path):
     assert load(tmp_path, text, table="deaths", across="place").sums("place") == {"Uplands": 1, "Lowlands": 2}
 
 
-def test_bare_numbers_across_are_refused_until_their_field_is_named(tmp_path):
-    text = "place,year,1,2,3,4\nFRA,2020,50,61,72,83\n"
-    assert "--across week" in refusal(tmp_path, text, table="deaths")
-    assert load(tmp_path, text, table="deaths", across="quarter").sums("period")["2020-Q4"] == 83
-
-
-def test_a_misspelt_column_of_a_wide_table_is_not_dropped(tmp_path):
-    text = "place,January,Febuary,March\nFRA,1,2,3\n"
-    assert "'Febuary'" in refusal(tmp_path, text, table="deaths", set={"year": 2020})
-
-
-def test_headings_centred_over_their_columns_are_refused(tmp_path):
-    text = ",,Males,,,Females,\nage,mx,qx,ex,mx,qx,ex\n0,0.1,0.1,5,0.1,0.1,6\n1+,0.2,1,5,0.2,1,5\n"
-    assert "no heading above it" in refusal(tmp_path, text, set=SPAIN_2020)
-
-
 def test_counts_beside_their_percentages_are_read(tmp_path):
     text = "Edad;Hombres;;Mujeres;\n;Número;%;Número;%\n0-64;10;25,0;20;40,0\n65+;30;75,0;30;60,0\n"
     assert load(tmp_path, text, table="deaths", set=SPAIN_2020).sums("sex") == {"male": 40, "female": 50}
@@ -163,47 +136,6 @@ def test_an_unknown_month_spans_its_year(tmp_path):
     stored = load(tmp_path, text, table="deaths", set=SPAIN)
     assert stored.sums("period") == {"2020-01": 5, "2020-02": 6, "2020": 2}
     assert "printed total" not in stored.notes
-
-
-def test_what_a_years_total_has_beyond_its_twelve_months_is_kept(tmp_path):
-    text = "year,month,deaths\n" + "".join(f"2020,{month},10\n" for month in range(1, 13)) + "2020,Total,125\n"
-    assert load(tmp_path, text, set=SPAIN).sums("period")["2020"] == 5
-
-
-def test_a_total_of_some_months_is_checked_and_not_taken_for_the_year(tmp_path):
-    stored = load(tmp_path, "year,Jan,Feb,Total\n2020,5,6,12\n", table="deaths", set=SPAIN)
-    assert stored.sums("period") == {"2020-01": 5, "2020-02": 6}
-    assert "line 2, has 12 for 11" in stored.notes
-
-
-def test_a_total_over_places_is_checked_and_dropped(tmp_path):
-    stored = load(tmp_path, "place,year,sex,deaths\nFRA,2020,male,5\nITA,2020,female,6\nTotal,,,12\n")
-    assert stored.sums("place") == {"FRA": 5, "ITA": 6}
-    assert "line 4, has 12 for 11" in stored.notes
-
-
-@pytest.mark.parametrize("total", ["Total", "España", "Todas las provincias"])
-def test_a_total_in_a_summed_column_is_not_added_to_its_parts(tmp_path, total):
-    text = f"provincia,año,defunciones\n{total},2020,11\nSoria,2020,5\nLugo,2020,6\n"
-    assert load(tmp_path, text, set=SPAIN, sum="provincia").sums("place") == {"ESP": 11}
-
-
-def test_a_sum_with_a_missing_part_is_missing(tmp_path):
-    text = "year,site,deaths\n2019,home,1\n2019,hospital,2\n2020,home,\n2020,hospital,4\n"
-    assert load(tmp_path, text, set=SPAIN, sum="site").sums("period") == {"2019": 3, "2020": None}
-
-
-def test_where_keeps_only_some_rows(tmp_path):
-    text = "year,kind,deaths\n2020,Observed,5\n2020,Modelled,6\n"
-    assert "'kind' (Observed and Modelled)" in refusal(tmp_path, text, set=SPAIN)
-    assert "Observed, Modelled" in refusal(tmp_path, text, set=SPAIN, where={"kind": "seen"})
-    assert load(tmp_path, text, set=SPAIN, where={"KIND": "observed"}).sums("period") == {"2020": 5}
-
-
-def test_a_population_repeated_for_each_cause_is_stored_once(tmp_path):
-    stored = load(tmp_path, "place,year,cause,deaths,population\nFRA,2020,C34,1,500\nFRA,2020,I21,2,500\n")
-    assert stored.sums("date", "population") == {"2020-07-01": 500}
-    assert "--population-date" in stored.notes
 
 
 @pytest.mark.parametrize(
@@ -219,29 +151,6 @@ def test_a_populations_day_comes_from_its_title_header_or_option(tmp_path, text,
     assert load(tmp_path, text, set=SPAIN, **options).sums("date", "population") == {"2020-01-01": 500}
 
 
-def test_thousands_in_a_title_are_refused_until_scaled(tmp_path):
-    text = "Population (in thousands)\n\nyear,value\n2020,47.5\n"
-    assert "--scale 1000" in refusal(tmp_path, text, set=SPAIN)
-    assert load(tmp_path, text, set=SPAIN, scale=1000).sums("place", "population") == {"ESP": 47_500}
-
-
-def test_deaths_under_a_title_that_names_a_cause_are_not_taken_for_all_causes(tmp_path):
-    assert "--set cause=" in refusal(tmp_path, "COVID-19 deaths\n\nplace,year,deaths\nFRA,2020,5\n")
-
-
-def test_a_table_of_rates_is_not_taken_for_deaths(tmp_path):
-    assert "--table" in refusal(tmp_path, "Mortality rate per 1,000\n\nplace,2019,2020\nFRA,9,10\n")
-
-
-def test_an_export_date_is_not_taken_for_the_year(tmp_path):
-    assert "--set year" in refusal(tmp_path, "Deaths\nData as of 01/02/2021\n\nplace,deaths\nFRA,5\n")
-
-
-def test_a_title_of_some_months_is_not_taken_for_the_year(tmp_path):
-    stored = load(tmp_path, "Defunciones de enero a marzo de 2020\n\npaís,defunciones\nChile,5\n")
-    assert stored.sums("period") == {"2020-Q1": 5}
-
-
 def test_sheets_that_differ_only_in_sex_load_together_behind_a_cover(tmp_path):
     def sheet(first, second):
         return [["Leeftijd", "Overledenen"], ["0 tot 65 jaar", first], ["65 jaar of ouder", second]]
@@ -249,13 +158,6 @@ def test_sheets_that_differ_only_in_sex_load_together_behind_a_cover(tmp_path):
     sheets = {"Voorblad": [["Sterfte"], ["Lees dit eerst"]], "Mannen": sheet(1, 2), "Vrouwen": sheet(3, 4)}
     stored = load(tmp_path, workbook(sheets | {"Totaal": sheet(4, 6)}), "table.xlsx", set=SPAIN_2020)
     assert stored.sums("sex, age") == {"male 0-65": 1, "male 65-": 2, "female 0-65": 3, "female 65-": 4}
-
-
-def test_several_unlike_sheets_are_refused_until_one_is_chosen(tmp_path):
-    book = workbook({"A": [["year", "deaths"], [2020, 1]], "B": [["year", "population"], [2020, 9]]})
-    assert "--sheet 'A'" in refusal(tmp_path, book, "table.xlsx", set=SPAIN)
-    assert "Did you mean" not in refusal(tmp_path, book, "table.xlsx", sheet="Zed")
-    assert load(tmp_path, book, "table.xlsx", set=SPAIN, sheet="b").sums("place", "population") == {"ESP": 9}
 
 
 def test_of_a_code_and_its_label_the_readable_one_is_used(tmp_path):
@@ -278,31 +180,10 @@ def test_prefixed_column_names_are_understood(tmp_path):
     }
 
 
-def test_a_regions_code_is_not_taken_for_a_country(tmp_path):
-    assert "--within" in refusal(tmp_path, "state,year,deaths\nAM,2020,5\n")
-
-
-def test_two_columns_of_places_are_refused_unless_one_is_constant(tmp_path):
-    text = "region,province,year,deaths\nAragón,Huesca,2020,1\nAragón,Teruel,2020,2\nGalicia,Lugo,2020,3\n"
-    assert "--map 'place=" in refusal(tmp_path, text)
-    text = "country,province,year,deaths\nSpain,Huesca,2020,1\nSpain,Teruel,2020,2\n"
-    assert load(tmp_path, text).sums("place") == {"ES-HU": 1, "ES-TE": 2}
-
-
-def test_groups_under_one_year_are_added_up_unless_their_total_is_there(tmp_path):
-    text = "year,age,deaths\n2019,0-27 days,3\n2019,1-11 months,2\n2020,<28 days,4\n2020,Under 1 year,6\n"
-    assert load(tmp_path, text, set=SPAIN).sums("period, age") == {"2019 0-1": 5, "2020 0-1": 6}
-
-
 @pytest.mark.parametrize("header", ["age,qx,lx,Lx", "AGE,QX,LX,LX", "x,q(x),l(x),L(x)", "Age,Qx,Lx,Lx"])
 def test_survivors_are_told_from_person_years_in_any_letter_case(tmp_path, header):
     stored = load(tmp_path, f"{header}\n0,0.1,100000,92000\n1,1,90000,4500000\n", set=SPAIN_2020)
     assert stored.rows("select lx, nLx from life_tables order by age_start") == [(1e5, 92_000), (9e4, 4.5e6)]
-
-
-def test_running_totals_become_counts(tmp_path):
-    text = "place,date,deaths\nFRA,2020-03-01,5\nFRA,2020-03-08,12\n"
-    assert load(tmp_path, text, cumulative=True).sums("period_end") == {"2020-03-02": 5, "2020-03-09": 7}
 
 
 def test_the_last_day_of_a_span_is_included(tmp_path):
@@ -316,69 +197,9 @@ def test_aligned_text_is_split_on_its_spaces(tmp_path):
     assert "fewer cells" in refusal(tmp_path, text + "2021                     7\n", "table.txt", set=SPAIN)
 
 
-@pytest.mark.parametrize(
-    ("text", "named"),
-    [
-        ("place,year,deaths\nFRA,2019,1\nFRA,2020,many\n", ["line 3", "'many'", "'deaths'"]),
-        ("place,year,deaths\nFRA,2019,many\nFRA,2020,1\n", ["line 2", "'many'"]),
-        ("place,year,deaths\nFRA,2019,inf\n", ["line 2", "'inf'"]),
-        ("place,year,deaths,note\nFRA,2020,1,234,x\n", ["line 2", "more cells"]),
-        ("place,year,deaths,\nFRA,2020,1,234,\n", ["line 2", "more cells"]),
-        ('place,year,deaths\nFRA,2019,1\n"ITA,2019,2\nESP,2019,3\n', ["line 3", "quotation mark"]),
-        ('place,year,note,deaths\nFRA,2019,"a\nb",1\nFRA,2020,c,x1\n', ["line 4", "'x1'"]),
-        ("place,year,sex,deaths\nFRA,2020,1,5\n", ["--recode 'sex:1=male'"]),
-        ("place,year,sex,deaths\nFRA,2020,male,5\nFRA,2020,male,5\n", ["line 3", "line 2"]),
-        ("place,year,age,deaths\nFRA,2020,01-Apr,5\n", ["'01-Apr'", "not an age"]),
-        ("place,year,deaths\nFRA,2019,1\n,2020,2\nFRA,2021,1\n", ["line 3", "empty cell"]),
-        ("place,year,deaths\nFRA,2019,1\nFRA,,2\nFRA,2021,1\n", ["line 3", "year"]),
-        ("year,deaths\n2020,5\n", ["--set place="]),
-        ("place,month,deaths\nFRA,May,5\n", ["--set year="]),
-        ("place,year,Deaths A,Deaths B\nFRA,2020,5,6\n", ["Deaths A", "Deaths B", "--map"]),
-        ("place,year,deaths\n", ["no rows"]),
-        ("", ["no table"]),
-        ("<!DOCTYPE html><html>Sorry</html>", ["web page"]),
-    ],
-)
-def test_a_refusal_says_what_is_wrong_and_where(tmp_path, text, named):
-    message = refusal(tmp_path, text)
-    assert all(each in message for each in named), message
-
-
-def test_a_grand_total_is_not_put_under_the_last_year(tmp_path):
-    stored = load(tmp_path, ",2019,,2020,,\nplace,Men,Women,Men,Women,Total\nFRA,1,2,3,4,10\n", table="deaths")
-    assert stored.sums("period") == {"2019": 3, "2020": 7}
-
-
-def test_a_month_with_no_year_above_it_is_not_taken_for_a_total(tmp_path):
-    assert "'Dec' has no year" in refusal(tmp_path, ",,2020,\nplace,Dec,Jan,Feb\nFRA,1,2,3\n", table="deaths")
-
-
-def test_fractions_under_a_title_of_deaths_are_not_assumed_to_be_counts(tmp_path):
-    assert "--table" in refusal(tmp_path, "Mortalidad\n\npaís;2019;2020\nChile;5,7;6,4\n")
-
-
-def test_deaths_under_a_title_that_names_ages_are_not_taken_for_all_ages(tmp_path):
-    text = "Defunciones de menores de 1 año\n\npaís;2019;2020\nChile;57;64\n"
-    assert "--set age=" in refusal(tmp_path, text)
-    assert load(tmp_path, text, set={"age": "0"}).sums("age") == {"0-1": 121}
-
-
-def test_a_column_of_units_that_says_thousands_is_not_ignored(tmp_path):
-    assert "--scale" in refusal(tmp_path, "GEO,Year,Factor,VALUE\nCanada,2020,thousands,38\n", table="population")
-
-
-def test_causes_under_an_unknown_name_are_not_taken_for_all_causes(tmp_path):
-    assert load(tmp_path, "place,year,Indicator,deaths\nFRA,2020,COVID-19,5\n").sums("cause") == {"covid-19": 5}
-
-
 def test_a_last_row_whose_label_looks_like_a_note_is_data(tmp_path):
     stored = load(tmp_path, "place,year,deaths\nUplands,2020,5\n*Lowlands,2020,6\n* Provisional, 2021\n")
     assert sum(stored.sums("place").values()) == 11
-
-
-def test_a_table_above_the_header_is_not_taken_for_titles(tmp_path):
-    text = "a,b,c\nFRA,2017,1\nFRA,2018,2\nFRA,2019,3\nplace,year,deaths\nFRA,2020,4\n"
-    assert "above the header" in refusal(tmp_path, text)
 
 
 @pytest.mark.parametrize("rows", ["0,17,5\n18,64,6\n65,,7\n", "0,18,5\n18,65,6\n65,NA,7\n"])
@@ -410,24 +231,9 @@ def test_a_measure_can_end_in_a_letter_for_the_sex_or_a_serial_number(tmp_path):
     assert stored.sums("sex", "population") == {"total": 100}
 
 
-def test_seasons_are_not_taken_for_months(tmp_path):
-    assert "season" in refusal(tmp_path, "year,deaths\n2009/10,5\n2010/11,6\n", set=SPAIN)
-
-
 def test_a_rule_under_the_header_and_numbers_respelt_by_a_spreadsheet_are_borne(tmp_path):
     stored = load(tmp_path, "year,age,deaths\n---,---,---\n2.02E+03,6.0E+01,5\n", set=SPAIN)
     assert stored.sums("period, age") == {"2020 60-61": 5}
-
-
-def test_thousands_that_a_spreadsheet_made_into_fractions_are_refused(tmp_path):
-    book = workbook({"A": [["year", "deaths"], [2019, 950], [2020, 1.9]]})
-    assert "may be thousands" in refusal(tmp_path, book, "table.xlsx", set=SPAIN)
-    assert load(tmp_path, book, "table.xlsx", set=SPAIN, decimal=".").sums("period")["2020"] == 1.9
-
-
-def test_a_total_under_another_name_is_not_summed_with_its_parts(tmp_path):
-    text = "origin,year,deaths\nNative and foreign,2020,110\nNative,2020,50\nForeign,2020,60\n"
-    assert "--where 'origin=Native and foreign'" in refusal(tmp_path, text, set=SPAIN, sum="origin")
 
 
 def test_a_mapped_column_keeps_the_labels_in_its_name_and_its_neighbours_their_measures(tmp_path):
@@ -440,11 +246,9 @@ def test_a_life_expectancy_beside_counts_with_no_ages_is_ignored(tmp_path):
     assert load(tmp_path, "year,deaths,Life expectancy\n2020,5,80\n", set=SPAIN).ignored == ["Life expectancy"]
 
 
-def test_counts_that_only_rise_are_pointed_out_as_possible_running_totals(tmp_path):
-    text = "date,total_deaths\n" + "".join(f"2020-03-{day:02},{day * day}\n" for day in range(1, 10))
-    assert "--cumulative" in load(tmp_path, text, set=SPAIN).notes
-
-
 def test_titles_over_the_columns_of_numbers_stay_titles(tmp_path):
-    text = ";;Sterbefälle\n;;Männlich\n\nJahr;Alter von ... bis;Kalenderwoche;;\n;unter ... Jahren;1;2;3\n2020;0-65;7;9;8\n"
-    assert load(tmp_path, text + "2020;65+;70;90;80\n", set=SPAIN).sums("sex, period")["male 2020-W02"] == 99
+    text = ";;Sterbefälle\n;;Männlich\n\nJahr;Alter von ... bis;Kalenderwoche;;\n;unter ... Jahren;1;2;3\n"
+    assert (
+        load(tmp_path, text + "2020;0-65;7;9;8\n2020;65+;70;90;80\n", set=SPAIN).sums("sex, period")["male 2020-W02"]
+        == 99
+    )

@@ -108,3 +108,9 @@ def test_the_documents_in_an_archive_are_passed_over(tmp_path):
 def test_units_of_age_are_found_under_any_name(tmp_path):
     text = "AÑO;EDAD;TIEMPO EDAD\n2020;80;AÑOS\n2020;5;MESES\n"
     assert load(tmp_path, text, **RECORDS).sums("age") == {"80-81": 1, "0-1": 1}
+
+
+def test_dates_of_birth_give_the_same_ages_in_every_block(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 8192)
+    rows = "".join(f"13/04/{1930 + index // 1000},20/04/2020\n" for index in range(3000))
+    assert load(tmp_path, "dob,date\n" + rows, **RECORDS).sums("age") == {"90-91": 1000, "89-90": 1000, "88-89": 1000}
