@@ -11,6 +11,7 @@ from mortframe.cli.context import Settings
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--source", metavar="NAME", help="The reader. Default: recognised from the content.")
 @click.option("--as", "name", metavar="NAME", help="The dataset. Default: the source's name, or the file's stem.")
+@click.option("--credit", metavar="TEXT", help="Who made the data, for reports and exports.")
 @click.option("--dry-run", is_flag=True, help="Show what was understood, and write nothing.")
 @click.option("--table", metavar="TABLE", help="What the numbers are: deaths, population, exposures or life_tables.")
 @click.option("--map", multiple=True, metavar="FIELD=COLUMN", help="The column that holds a field.")

@@ -1,11 +1,12 @@
 """A life table on another age grid."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from mortframe.engine.identities import expectancies, from_probabilities
+from mortframe.engine.identities import expectancies, from_probabilities, from_rates
 from mortframe.engine.rules import constant_hazard
 from mortframe.engine.schedules import INFANT_AX, model_hazard
 from mortframe.model.ages import OPEN, Ages
@@ -78,6 +79,13 @@ def _single_ages(table: LifeTable, group: int, last: int) -> LifeTable:
     part = from_probabilities(ages, qx, ax)
     part.ex[0] = table.ex[group]
     return part
+
+
+@cache
+def model_table(ages: Ages) -> LifeTable:
+    """A table of low mortality (age, 1), for when only a shape is needed and the data give none."""
+    singles = Ages.single(ages.starts[0], max(ages.starts[-1] + 1, _LAST_AGE))
+    return regrid(from_rates(singles, model_hazard(singles.start()), np.array(0.5)), ages)
 
 
 def regrid(table: LifeTable, ages: Ages) -> LifeTable:

@@ -34,7 +34,7 @@ class Tables(Protocol):
 
     @property
     def ax(self) -> Floats:
-        """Years lived in their age group by those who died, with the shock."""
+        """Years lived in their age group by those who died, with the shock; a model's where there is no table."""
 
 
 @dataclass(frozen=True, eq=False)

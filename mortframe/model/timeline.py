@@ -1,6 +1,7 @@
 """From `--period`, `--by` and `--window` to the periods that get results."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -73,7 +74,9 @@ class Timeline:
 
     def add_up(self, values: Floats) -> Floats:
         """(..., piece) to (..., target)."""
-        return values if self.members.shape[1] == 1 else np.asarray(values[..., self.members].sum(axis=-1))
+        if len(self.members) == 1:
+            return np.asarray(values.sum(axis=-1, keepdims=True))
+        return reduce(np.add, (values[..., step] for step in self.members.T)) if self.members.shape[1] > 1 else values
 
     def mean(self, values: Floats) -> Floats:
         """(..., piece) to (..., target), weighted by the pieces' lengths."""

@@ -81,7 +81,8 @@ class _Unpacker:
             yield from [file] if member is file else self.unpack(member, depth + 1)
 
 
-def _on_disk(path: Path) -> list[File]:
+def on_disk(path: Path) -> list[File]:
+    """A file, or those in a folder, with nothing unpacked."""
     if not path.exists():
         beside = [each.name for each in path.parent.glob("*")]
         raise MortframeError(f"{path} does not exist. {suggestion(path.name, beside).partition('Choose')[0]}".strip())
@@ -100,7 +101,7 @@ def unpacked(paths: Iterable[str | Path | File]) -> Iterator[list[File]]:
         files: list[File] = []
         for path in paths:
             try:
-                found = [path] if isinstance(path, File) else _on_disk(Path(path))
+                found = [path] if isinstance(path, File) else on_disk(Path(path))
                 members = [member for file in found for member in _Unpacker(Path(folder), file).unpack(file)]
             except OSError as problem:
                 name = path.name if isinstance(path, File) else path

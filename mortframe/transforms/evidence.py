@@ -9,11 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from mortframe.engine.grids import regrid
-from mortframe.engine.identities import from_rates
+from mortframe.engine.grids import model_table, regrid
 from mortframe.engine.old_age import from_counts
 from mortframe.engine.rules import MALE_SHARE
-from mortframe.engine.schedules import model_hazard
 from mortframe.engine.ungroup import capped, ungroup
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats, known
@@ -125,8 +123,7 @@ class StoredEvidence:
 
     def _shape(self, periods: Periods) -> LifeTable:
         """The nearest stored table, or else a model one, to shape what is ungrouped."""
-        singles = Ages.single(self.ages.starts[0], max(self.ages.starts[-1], 110))
-        model = regrid(from_rates(singles, model_hazard(singles.start(4)), _MALE[TOTAL]), self.ages)
+        model = model_table(self.ages).apply(lambda column: column[..., None, None])
         nearest = self._tables[self.ages].nearest(periods)
         both = nearest.apply(lambda column: np.where(known(column), column, np.fmax.reduce(column, 1, keepdims=True)))
         return both.otherwise(model)

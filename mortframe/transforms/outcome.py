@@ -7,6 +7,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from mortframe.engine.chiang import scale, scaled_q_and_a
+from mortframe.engine.grids import model_table
 from mortframe.model.arrays import Floats, known, ratio
 from mortframe.model.baseline import Draw, Expectation
 from mortframe.model.life_table import LifeTable
@@ -53,7 +54,10 @@ class Outcome:
 
     @cached_property
     def ax(self) -> Floats:
-        return scaled_q_and_a(self.counterfactual, hazard_ratio(self.deaths, self.expected_deaths))[1]
+        table = self.counterfactual
+        ax = scaled_q_and_a(table, hazard_ratio(self.deaths, self.expected_deaths))[1]
+        ax[:, np.isnan(table.ex[0])] = model_table(table.ages).ax
+        return ax
 
     def with_counts(self, other: "Outcome", population: Floats) -> "Outcome":
         """Another's counts, with these tables, which are built only once for both."""

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from mortframe.model.ages import OPEN
+from mortframe.model.causes import ALL
 from mortframe.model.rows import TABLES
 from mortframe.warehouse.datasets import uniform
 from mortframe.warehouse.store import Store
@@ -17,34 +19,33 @@ def place_names(store: Store) -> dict[str, str]:
     return dict(store.frame("select place, name from places").iter_rows())
 
 
+def _summary(store: Store, table: str, just_loaded: bool) -> pl.DataFrame:
+    margins = store.frame(
+        f"""select dataset, place, sex, age_start, age_end, cause, period_start, period_end,
+                   count(*) as rows, count(*) - count(value) as missing, sum(value) as total
+            from {uniform(table)} semi join (from files where loaded_at = coalesce($now, loaded_at)) using (file_id)
+            group by dataset, grouping sets ((place), (sex, age_start, age_end), (cause), (period_start, period_end))""",
+        now=store.now if just_loaded else None,
+    )
+
+    def along(key: str, *order: str | pl.Expr, **columns: pl.Expr) -> pl.DataFrame:
+        return margins.drop_nulls(key).sort(order or key).group_by("dataset").agg(**columns)
+
+    parts = (
+        along("place", rows=pl.col("rows").sum(), missing=pl.col("missing").sum(), places=pl.col("place")),
+        along("sex", sexes=pl.col("sex").unique(maintain_order=True)),
+        along("sex", pl.col("age_start").fill_null(OPEN), "age_end", ages=_spans("age").unique(maintain_order=True)),
+        along("period_start", "period_start", "period_end", periods=_spans("period")),
+        along("cause", pl.col("cause") != ALL, -pl.col("total"), "cause", causes=pl.struct("cause", "total")),
+    )
+    return pl.concat(parts, how="align").with_columns(table=pl.lit(table))
+
+
+def _spans(axis: str) -> pl.Expr:
+    return pl.struct(start=f"{axis}_start", end=f"{axis}_end")
+
+
 def contents(store: Store, just_loaded: bool = False) -> pl.DataFrame:
     """One row for each dataset and table, or for what this transaction has put into them."""
-    recent = "where file_id in (select file_id from files where loaded_at = $now)" if just_loaded else ""
-    parts = [
-        store.frame(
-            f"""with cells as materialized (
-                    select dataset, place, sex, age_start, age_end, cause, period_start, period_end,
-                           count(*) as n, count(value) as known, sum(value) as total,
-                           grouping(place, sex, period_end) as g
-                    from {uniform(table)} {recent}
-                    group by dataset,
-                             grouping sets ((place), (sex, age_start, age_end, cause), (period_start, period_end))
-                ), causes as (
-                    select dataset,
-                           list({{'cause': cause, 'total': total}} order by cause <> 'all', total desc, cause) as causes
-                    from (select dataset, cause, sum(total) as total from cells where g = 5 group by all) group by all
-                )
-                select dataset, '{table}' as "table",
-                       (sum(n) filter (g = 3))::bigint as rows, (sum(n - known) filter (g = 3))::bigint as missing,
-                       list(place order by place) filter (g = 3) as places,
-                       list_sort(list(distinct sex) filter (g = 5)) as sexes,
-                       list_sort(list(distinct {{'start': age_start, 'end': age_end}}) filter (g = 5)) as ages,
-                       list({{'start': period_start, 'end': period_end}} order by period_start, period_end)
-                           filter (g = 6) as periods,
-                       any_value(causes) as causes
-                from cells join causes using (dataset) group by dataset""",
-            **({"now": store.now} if just_loaded else {}),
-        )
-        for table in TABLES
-    ]
-    return pl.concat(parts).sort("dataset", maintain_order=True)
+    found = pl.concat(_summary(store, table, just_loaded) for table in TABLES).sort("dataset", maintain_order=True)
+    return found.select("dataset", "table", pl.exclude("dataset", "table"))

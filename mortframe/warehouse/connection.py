@@ -19,8 +19,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "python_enable_replacements": False,  # or a query could name this package's Python variables
 }
 
-# DuckDB would otherwise keep all that it reads and writes in memory, up to most of the machine's. Past this it spills.
-_MOST_THREADS, _MEGABYTES_A_THREAD = 4, 128
+_MOST_THREADS = 4
 
 
 def _explain(path: Path | str, problem: Exception) -> MortframeError:
@@ -32,8 +31,11 @@ def _explain(path: Path | str, problem: Exception) -> MortframeError:
 
 @contextmanager
 def _connected(path: Path | str, read_only: bool) -> Iterator[Store]:
+    name, config = path, dict(_CONFIG)
+    if isinstance(path, Path):  # the prefix keeps DuckDB from reading anything into the name, such as .csv or md:
+        name, config["temp_directory"] = f"duckdb:{path.absolute()}", f"{path.absolute()}.tmp"
     try:
-        with duckdb.connect(f"duckdb:{path}" if isinstance(path, Path) else path, read_only, _CONFIG) as connection:
+        with duckdb.connect(name, read_only, config) as connection:
             connection.execute("set enable_progress_bar = false")
             yield Store(connection)
     except (duckdb.OperationalError, duckdb.FatalException) as problem:
@@ -43,8 +45,8 @@ def _connected(path: Path | str, read_only: bool) -> Iterator[Store]:
 @contextmanager
 def _transaction(path: Path | str, version: int) -> Iterator[Store]:
     with _connected(path, read_only=False) as store:
-        threads = min(os.cpu_count() or 1, _MOST_THREADS)
-        store.run(f"set threads = {threads}; set memory_limit = '{_MEGABYTES_A_THREAD * max(threads, 2)}MB'")
+        # DuckDB would keep all that it reads and writes in memory, up to most of the machine's. Past a limit it spills.
+        store.run(f"set threads = {min(os.cpu_count() or 1, _MOST_THREADS)}; set memory_limit = '1GB'")
         store.run("begin")  # closing the connection rolls back whatever was not committed
         if version < latest_version():
             migrate(store, version)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from mortframe.model.ages import OPEN
 from mortframe.model.causes import ALL
 from mortframe.warehouse.datasets import uniform
 from mortframe.warehouse.store import Store
@@ -29,11 +30,25 @@ def _of_causes(table: str, causes: pl.DataFrame | None) -> tuple[str, dict[str, 
 
 
 def age_groups(store: Store, table: str, causes: pl.DataFrame | None = None) -> pl.DataFrame:
-    """Each dataset's and place's age groups, with the span of time over which each has a known value."""
+    """Each dataset's and place's age groups, with the span of time over which each has a known value.
+
+    A group that is always missing is listed too, unless others cover its ages: a result needs it all the same.
+    """
     rows, parameters = _of_causes(table, causes)
     return store.frame(
-        f"""select dataset, place, age_start, age_end, min(period_start) as period_start, max(period_end) as period_end
-            from {rows} where value is not null group by all""",
+        f"""with groups as materialized (
+                select dataset, place, age_start, age_end, count(value) > 0 as known,
+                       coalesce(min(period_start) filter (value is not null), min(period_start)) as period_start,
+                       coalesce(max(period_end) filter (value is not null), max(period_end)) as period_end
+                from {rows} group by all
+            )
+            select * exclude (known) from groups where known
+            union all
+            select * exclude (known) from groups g
+            where not known and (dataset, place) in (select dataset, place from groups where known) and not exists (
+                from groups k where k.known and k.dataset = g.dataset and k.place = g.place
+                and k.age_start < coalesce(g.age_end, {OPEN}) and g.age_start < coalesce(k.age_end, {OPEN})
+            )""",
         **parameters,
     )
 
@@ -78,15 +93,32 @@ def counts(store: Store, table: str, chosen: pl.DataFrame, start: np.datetime64,
 def cause_counts(
     store: Store, causes: pl.DataFrame, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64
 ) -> pl.DataFrame:
-    """The sum of some causes, given as (dataset, cause). Where records were counted, every period has a row."""
+    """For each cause `asked` for, the sum of its (dataset, cause). Where records were counted, every period has a
+    row, whose `asked` is null.
+
+    A running total that opens near zero gets a row of no deaths, marked `lead_in`, for the earlier part of its year.
+    """
     return store.frame(
-        f"""with counted as (select file_id from files where sparse)
-            select {_SLOT}, age_start, age_end, period_start, period_end, unplaced,
+        f"""with counted as (select file_id from files where sparse),
+            own as (from deaths join wanted using (dataset, cause) semi join chosen using (dataset, place)),
+            openings as (
+                select asked, dataset, place, sex, age_start, age_end, min(period_start) as opens
+                from own where cumulative_deaths is not null group by asked, dataset, place, sex, age_start, age_end, cause
+                having arg_min(deaths, period_start) <= max(cumulative_deaths) / 100 and dayofyear(opens) > 1
+            ),
+            cells as (
+                select *, false as lead_in from own
+                union all by name
+                select * exclude (opens), date_trunc('year', opens)::date as period_start, opens as period_end,
+                       0 as deaths, false as unplaced, true as lead_in
+                from openings anti join (select dataset, place from own where cumulative_deaths is null) using (dataset, place)
+            )
+            select asked, {_SLOT}, age_start, age_end, period_start, period_end, unplaced, lead_in,
                    if(count(deaths) = count(*), sum(deaths), null) as value,
-                   bool_or(file_id in (from counted)) as sparse, count(*) as parts
-            from deaths semi join wanted using (dataset, cause) {_CHOSEN} group by all
+                   coalesce(bool_or(file_id in (from counted)), false) as sparse, count(*) as parts
+            from cells {_CHOSEN} group by all
             union all
-            select distinct {_SLOT}, null, null, period_start, period_end, false, 0, true, 0
+            select distinct null, {_SLOT}, null, null, period_start, period_end, false, false, 0, true, 0
             from deaths {_CHOSEN} and cause = 'all' and not unplaced and file_id in (from counted)""",
         wanted=causes,
         chosen=chosen,

@@ -45,6 +45,14 @@ class Store:
             self.connection.unregister(name)
             stream.frame = stream.frame.clear()  # DuckDB holds on to the stream until the transaction ends
 
+    @contextmanager
+    def frugal(self) -> Iterator[None]:
+        """A block of plain scans and inserts, in which DuckDB holds little in memory however long it goes on."""
+        limit, threads = self.frame("select current_setting('memory_limit'), current_setting('threads')").row(0)
+        self.run(f"set memory_limit = '{128 * max(threads, 2)}MB'")
+        yield
+        self.run(f"set memory_limit = {text_sql(limit)}")
+
     def run(self, sql: str, /, **parameters: object) -> None:
         """Run statements."""
         with self._bound(parameters) as values:

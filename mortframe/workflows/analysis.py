@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from mortframe.model.ages import OPEN, Ages
@@ -17,7 +16,6 @@ from mortframe.model.notes import Notes
 from mortframe.model.periods import Periods
 from mortframe.model.request import Request
 from mortframe.transforms.cells import periods_of
-from mortframe.transforms.counts import Fetch
 from mortframe.transforms.evidence import Inputs, StoredEvidence
 from mortframe.transforms.measures import Values, as_rows
 from mortframe.transforms.remarks import Remarks
@@ -25,8 +23,9 @@ from mortframe.warehouse import inputs
 from mortframe.warehouse.store import Store
 from mortframe.workflows.batches import Batch, chosen, plan
 from mortframe.workflows.causes import Causes, asked_causes, breakdown_causes
-from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, TABLES, Choice, choose, stored_groups
+from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, REPORTED_HINT, TABLES, Choice, choose, stored_groups
 from mortframe.workflows.evaluation import Evaluation
+from mortframe.workflows.fetcher import Fetcher, Read
 from mortframe.workflows.intervals import with_intervals
 from mortframe.workflows.method import Method
 from mortframe.workflows.patterns import PatternReader
@@ -65,8 +64,7 @@ class Analysis:
         self.patterns = self.pattern.for_places(self.choices) if self.pattern else {}
         self.stored = self._stored_periods()
         self.batches = plan(request, self.choices, self.groups, self.stored, self.patterns, method)
-        self.read: dict[tuple[str, str, str, str], tuple[np.datetime64, np.datetime64]] = {}
-        """The span of time that was fetched with rows in it, by role, table, dataset and place."""
+        self.read: Read = {}
 
     @cached_property
     def _stored_causes(self) -> pl.DataFrame:
@@ -78,7 +76,7 @@ class Analysis:
         """The periods of each place's deaths: the cause's if there is one, and the life tables' if there are none."""
         parts, left = [], dict(self.choices)
         for role, table, causes in (
-            (CAUSE, "deaths", self.causes.stored()),
+            (CAUSE, "deaths", self.causes.parts),
             (DEATHS, "deaths", None),
             (TABLES, "life_tables", None),
         ):
@@ -89,41 +87,14 @@ class Analysis:
             raise MortframeError("All stored deaths are of unknown time.")
         return pl.concat(parts)
 
-    def _fetch(self, role: str, table: str, choices: Mapping[str, Choice], causes: pl.DataFrame | None = None) -> Fetch:
-        pairs = chosen(choices, role)
-
-        def fetch(start: np.datetime64, end: np.datetime64) -> pl.DataFrame:
-            if causes is not None:
-                rows = inputs.cause_counts(self.store, causes, pairs, start, end)
-                uneven = (
-                    rows.filter(~pl.col("sparse"))
-                    .group_by("slot")
-                    .agg(pl.col("parts").n_unique())
-                    .filter(pl.col("parts") > 1)
-                )
-                for place in pairs.join(uneven, on="slot")["place"]:
-                    self.notes.add(
-                        "Some of the causes that were added up have no row in some cells, and count as none there",
-                        place=place,
-                    )
-            elif table == "life_tables":
-                rows = inputs.life_tables(self.store, pairs, start, end)
-            else:
-                rows = inputs.counts(self.store, table, pairs, start, end)
-            for _, place, dataset in pairs.filter(pl.col("slot").is_in(rows["slot"].unique().implode())).iter_rows():
-                first, last = self.read.get((role, table, dataset, place), (start, end))
-                self.read[role, table, dataset, place] = min(first, start), max(last, end)
-            return rows
-
-        return fetch
-
     def _evidence(self, batch: Batch, causes: Causes, choices: Mapping[str, Choice]) -> StoredEvidence:
+        fetcher = Fetcher(self.store, choices, causes, self.request.period, self.notes, self.read)
         sources = Inputs(
-            self._fetch(DEATHS, "deaths", choices),
-            lambda cause: self._fetch(CAUSE, "deaths", choices, causes.stored(cause)),
-            self._fetch(PEOPLE, "population", choices),
-            self._fetch(PEOPLE, "exposures", choices),
-            self._fetch(TABLES, "life_tables", choices),
+            fetcher.table(DEATHS, "deaths"),
+            fetcher.cause,
+            fetcher.table(PEOPLE, "population"),
+            fetcher.table(PEOPLE, "exposures"),
+            fetcher.table(TABLES, "life_tables"),
             [self.patterns[place] for place in batch.places if self.patterns],
             periods_of(self.stored.filter(pl.col("place").is_in(batch.places))).start.min(),
         )
@@ -135,7 +106,7 @@ class Analysis:
         if self._stored_causes.is_empty() or batch.layout.pattern:
             return {}
         causes = breakdown_causes(self._stored_causes)
-        groups = inputs.age_groups(self.store, "deaths", causes.stored()).filter(pl.col("age_start") > 0)
+        groups = inputs.age_groups(self.store, "deaths", causes.parts).filter(pl.col("age_start") > 0)
         able = dict(groups.group_by("place").agg(pl.col("dataset").unique()).iter_rows())
         choices = {}
         for place in batch.places:
@@ -202,6 +173,8 @@ class Analysis:
         stored = periods_of(self.stored).unique()[0]
         pieces = f" ({listing(stored.labels, 3)})" if len(stored) > len(stored.merged()) else ""
         rest = [str(note) for note in self.notes if str(note) not in why]
+        if self.method.way == "observed" and not all(choice[DEATHS] for choice in self.choices.values()):
+            rest.append(REPORTED_HINT)
         return MortframeError(
             "\n".join(["Nothing could be computed.", *why, *rest, f"Stored periods: {stored.summary(12)}{pieces}."])
         )

@@ -12,7 +12,7 @@ from mortframe.model.ages import OPEN, Ages, Group
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.periods import DAY, UNITS, Periods
 from mortframe.model.request import Request
-from mortframe.model.timeline import TOTAL, Timeline, written_unit
+from mortframe.model.timeline import TOTAL, Timeline, can_cut, written_unit
 from mortframe.transforms.cells import TIME, periods_of
 from mortframe.transforms.evidence import Layout
 from mortframe.transforms.pattern import Pattern
@@ -53,10 +53,15 @@ def _timeline(request: Request, stored: Periods, week_start: int) -> Timeline:
     by = request.by or unit
     if by == TOTAL:
         return Timeline.total(spans, unit, stored, week_start)
-    if not request.period:
+    if request.period:
+        as_stored = set(spans.labels) <= set(stored.labels)
+    else:
         spans = Periods.covering(spans.start[0], spans.end[0], by, week_start)
-    elif not request.by and not request.window and set(spans.labels) <= set(stored.labels):
-        return Timeline(spans := spans.unique()[0], spans.labels, spans, unit, np.arange(len(spans))[:, None])
+        whole = can_cut(stored, spans.start) & can_cut(stored, spans.end) & (spans.days_in(stored) > 300)
+        as_stored = not whole.any()
+    if as_stored and not request.by and not request.window:
+        own = (spans if request.period else stored).unique()[0]
+        return Timeline(own, own.labels, own, _calendar(own, request)[0], np.arange(len(own))[:, None])
     return Timeline.each(spans, by, request.window or 1, 0 if request.period and unit == "week" else week_start)
 
 
@@ -178,7 +183,7 @@ def _cut(batch: Batch, steps: int) -> list[Batch]:
     held = Periods(pieces.start[:1] - 12 * 366 * DAY, pieces.end[-1:] + 366 * DAY)
     periods = max(
         int((batch.stored.days_in(held) > 0).sum()),
-        batch.timeline.members.size,
+        len(pieces),
         len(batch.timeline.targets) * steps // 4,
     )
     ages = max(len(grid) for grid in (batch.layout.ages, batch.layout.people) if grid)

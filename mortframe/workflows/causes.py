@@ -26,10 +26,6 @@ class Causes:
         """Those asked for that some datasets have."""
         return self.parts.filter(pl.col("dataset").is_in(datasets))["asked"].unique().sort().to_list()
 
-    def stored(self, asked: str | None = None) -> pl.DataFrame:
-        """The pairs (dataset, cause) behind one of them, or behind all."""
-        return (self.parts if asked is None else self.parts.filter(asked=asked)).select("dataset", "cause")
-
 
 def _by_dataset(stored: pl.DataFrame) -> list[tuple[str, list[str]]]:
     return list(stored.group_by("dataset").agg("cause").sort("dataset").iter_rows())

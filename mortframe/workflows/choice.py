@@ -20,13 +20,14 @@ from mortframe.workflows.method import Method
 
 DEMO = "demo-"
 DEATHS, CAUSE, PEOPLE, TABLES = ROLES = ("deaths", "cause deaths", "population", "life tables")
-_FLAGS = dict(zip(ROLES, ("--deaths", "--cause-deaths", "--population", "--life-table"), strict=True))
+_FLAGS = dict(zip(ROLES, ("--deaths", "--deaths or --cause-deaths", "--population", "--life-table"), strict=True))
 _LACKING = {
     DEATHS: "deaths from all causes",
     CAUSE: "deaths from the cause",
     PEOPLE: "population",
     TABLES: "life table",
 }
+REPORTED_HINT = "To put a reported cause on top of a projection, add --baseline life-table."
 
 Groups = Mapping[str, pl.DataFrame]
 """For each role, the rows of `inputs.age_groups`."""
@@ -48,7 +49,7 @@ def stored_groups(store: Store, causes: Causes) -> Groups:
     """What could serve in each role."""
     return {
         DEATHS: inputs.age_groups(store, "deaths"),
-        CAUSE: inputs.age_groups(store, "deaths", causes.stored()),
+        CAUSE: inputs.age_groups(store, "deaths", causes.parts),
         PEOPLE: pl.concat(inputs.age_groups(store, table) for table in ("population", "exposures")),
         TABLES: inputs.age_groups(store, "life_tables"),
     }
@@ -140,6 +141,14 @@ def _stored_time(groups: Groups, roles: Collection[str], places: Collection[str]
     )
 
 
+def _place(label: str, able: Mapping[str, str], stored: Mapping[str, str]) -> str:
+    """Georgia is not ambiguous if only one of the two has the data."""
+    try:
+        return label if label in stored else find_stored(label, able)
+    except MortframeError:
+        return find_stored(label, stored)
+
+
 def choose(store: Store, request: Request, method: Method, groups: Groups, notes: Notes) -> dict[str, Choice]:
     """The places to compute, each with its datasets. Those that lack something are noted."""
     wanted = Periods.parse(request.period) if request.period else None
@@ -157,7 +166,8 @@ def choose(store: Store, request: Request, method: Method, groups: Groups, notes
     offered = pl.concat([groups[lead], groups[TABLES]]) if lead == DEATHS and not request.deaths else groups[lead]
     offered = offered.filter(dataset=chooser.named[lead]) if chooser.named[lead] else offered
     names = catalogue.place_names(store)
-    places = sorted({find_stored(label, names) for label in request.place} or set(offered["place"]))
+    able = {place: names[place] for place in offered["place"].unique()}
+    places = sorted({_place(label, able, names) for label in request.place} or able)
     own = set(offered.filter(~pl.col("dataset").str.starts_with(DEMO))["place"])
     if not request.place and any(not chooser.lacks(place) for place in own):
         places = sorted(own)
@@ -167,9 +177,10 @@ def choose(store: Store, request: Request, method: Method, groups: Groups, notes
     if len(lacking) == len(places) or (request.place and lacking):
         role = next(iter(lacking.values()), lead)
         failed = [place for place in lacking if lacking[place] == role]
+        hint = f" {REPORTED_HINT}" * (role == DEATHS and lead == CAUSE)
         stored = _stored_time(groups, {role, *[TABLES] * (role == DEATHS)}, failed)
         raise MortframeError(
-            f"No {_LACKING[role]} can be found{when} in {listing(failed) or 'any place'}. Stored: {stored}."
+            f"No {_LACKING[role]} can be found{when} in {listing(failed) or 'any place'}. Stored: {stored}.{hint}"
         )
     for place, role in lacking.items():
         notes.add(f"Places were skipped that have no {_LACKING[role]}{when}", place=place)

@@ -80,7 +80,7 @@ def _files(store: Store, analysis: Analysis) -> pl.DataFrame:
     found = []
     for role in ROLES:
         for (table,), pairs in read.filter(role=role).group_by("table"):
-            causes = inputs.stored_causes(store) if analysis.causes.parts.is_empty() else analysis.causes.stored()
+            causes = inputs.stored_causes(store) if analysis.causes.parts.is_empty() else analysis.causes.parts
             files = inputs.files_behind(store, table, pairs, causes if role == CAUSE else None)
             found.append(files.with_columns(role=pl.lit(role)))
     if analysis.pattern:
@@ -119,7 +119,8 @@ def compute(
     method, lookup = method_of(plugins, request), RecordingLookup(store, folder)
     analysis = Analysis(store, request, method, method.keywords(lookup))
     analyses.drop_analysis(store, name)
-    _store_rows(store, analysis, name, progress)
+    with store.frugal():
+        _store_rows(store, analysis, name, progress)
     places = store.texts("select distinct place from results where analysis = $name", name=name)
     if not places:
         raise analysis.nothing()

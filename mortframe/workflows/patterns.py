@@ -47,7 +47,7 @@ class PatternReader:
             )
         if parts != [cause] and not stored_parts(cause, parts):
             notes.add(f"The pattern has no deaths from {cause}, so those from {parts[0]} give the shape")
-        self.causes = pl.DataFrame({"dataset": self.dataset, "cause": parts})
+        self.causes = pl.DataFrame({"asked": cause, "dataset": self.dataset, "cause": parts})
         self._groups = inputs.age_groups(store, "deaths", self.causes)
         self.used: dict[str, str] = {}
         """The dataset that gave each lender's population."""

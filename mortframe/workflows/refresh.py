@@ -14,8 +14,7 @@ from mortframe.model.files import File
 from mortframe.model.notes import Note, Notes
 from mortframe.model.request import Request
 from mortframe.model.source import Source
-from mortframe.reading.archives import _on_disk as on_disk
-from mortframe.reading.archives import unpacked
+from mortframe.reading.archives import on_disk, unpacked
 from mortframe.warehouse import connection, datasets
 from mortframe.warehouse.revisions import analysis_revision, dataset_revision
 from mortframe.workflows.compute import compute

@@ -26,6 +26,9 @@ def years_lost(
     c: Comparison, standard: Standard | None, remaining_life: str, discount: float, age_weighting: float
 ) -> Floats:
     """The shock's deaths times the years that each takes: (age, column)."""
+    if standard and (c.ages.width()[:-1] > 1).any():
+        tableless = np.isnan(c.tables.counterfactual.ex[0]) & np.isfinite(c.shock_deaths.sum(axis=0))
+        c.note("With no life table, the mean age at death in each group is that of a model of low mortality", tableless)
     left = standard(c) if standard else c.remaining_life(remaining_life)
     return c.shock_deaths * (
         valued(left, c.age_at_death, discount, age_weighting) if discount or age_weighting else left

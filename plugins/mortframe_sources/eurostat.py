@@ -7,6 +7,7 @@ import polars as pl
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS, Cells, LabelError, Table, cause_name, find_country, open_table, peek
+from mortframe_sources import remotes
 
 _HEADERS = (
     (r".*geo.*time(period)?|.+timegeo",),
@@ -218,5 +219,6 @@ def register_sources() -> list[Source]:
             read=read,
             credit="Eurostat, free to reuse with credit",
             accepts=(*READING_OPTIONS, "table", "where"),
+            remote=remotes.EUROSTAT,
         )
     ]

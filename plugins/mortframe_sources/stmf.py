@@ -7,6 +7,8 @@ import polars as pl
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS, Table, find_country, open_table, peek
+from mortframe_sources import remotes
+from mortframe_sources.hmd_titles import CODES
 
 _HEADER = ("countrycode", "year", "week", "sex", "d?85p?", "splitsex|r85p")
 _AGES = {
@@ -17,15 +19,7 @@ _AGES = {
     "85+": (85, None),
     "Total": (0, None),
 }
-_PLACES = {
-    "AUS2": "AUS",
-    "DEUTNP": "DEU",
-    "FRATNP": "FRA",
-    "GBRTENW": "England and Wales",
-    "GBR_NIR": "GB-NIR",
-    "GBR_SCO": "GB-SCT",
-    "NZL_NP": "NZL",
-}
+_PLACES = {code: place for code, (place, _) in CODES.items()} | {"AUS2": "AUS"}
 _FLAGS = {
     "Split": "The publisher split some weeks' deaths into its age groups by estimate",
     "SplitSex": "The publisher split some weeks' deaths by sex by estimate",
@@ -109,5 +103,6 @@ def register_sources() -> list[Source]:
             credit="Short-Term Mortality Fluctuations, Human Mortality Database (Max Planck Institute for Demographic "
             "Research, University of California, Berkeley, and French Institute for Demographic Studies), CC BY 4.0",
             accepts=READING_OPTIONS,
+            remote=remotes.STMF,
         )
     ]

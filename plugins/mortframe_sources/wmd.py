@@ -6,6 +6,7 @@ import polars as pl
 
 from mortframe import File, LoadOptions, Notes, Rows, Source, hookimpl
 from mortframe.reading import READING_OPTIONS, LabelError, find_country, open_table, peek
+from mortframe_sources import remotes
 
 _HEADER = ("iso3c", "year", "time", "timeunit", "deaths")
 _UNITS = {"weekly": "W", "monthly": "M", "quarterly": "Q"}
@@ -56,5 +57,6 @@ def register_sources() -> list[Source]:
             read=read,
             credit="World Mortality Dataset (Ariel Karlinsky and Dmitry Kobak), MIT licence",
             accepts=READING_OPTIONS,
+            remote=remotes.WMD,
         )
     ]

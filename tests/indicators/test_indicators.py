@@ -122,3 +122,11 @@ def test_an_age_that_no_group_starts_at_is_refused(warehouse):
     inv.load_country(warehouse, {2020: 1}, inv.BROAD)
     with pytest.raises(MortframeError, match="0, 15, 65"):
         warehouse.compute("life-expectancy", option={"age": 60})
+
+
+def test_a_standard_needs_neither_population_nor_life_table(warehouse):
+    load_text(warehouse, "age,deaths 0-59,0 60-64,100 65+,0", set={"place": "BEL", "year": "2020"})
+    result = warehouse.compute("yll", "mul", cause="all", option={"standard": 75})
+    assert value(result, "yll") == approx(1250, abs=30)
+    assert set(result.frame["measure"]) == {"yll"}
+    assert said(result, "that of a model")

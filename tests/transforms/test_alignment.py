@@ -137,3 +137,15 @@ def test_ungrouping_removes_the_bias_of_wide_groups(warehouse):
     assert grouped > 1.05 * fine
     assert ungrouped == approx(fine, rel=0.03)
     assert value(warehouse.compute("mul", period=2020, deaths="own", age_groups=inv.BROAD), "mul") == approx(grouped)
+
+
+def test_suppressed_youngest_ages_are_missing_and_not_left_out(warehouse):
+    deaths = inv.deaths({2019: 1, 2020: 1.2}, inv.BROAD)
+    warehouse.load(deaths.with_columns(deaths=pl.when(pl.col("age") != "0-14").then("deaths")))
+    with pytest.raises(MortframeError, match="missing or suppressed"):
+        warehouse.compute("excess")
+
+
+def test_data_with_no_whole_year_are_computed_for_their_own_periods(warehouse):
+    warehouse.load(inv.life_tables({"2010..2014": 1.1, "2015..2019": 1}))
+    assert set(warehouse.compute("life-expectancy").frame["period"]) == {"2010..2014", "2015..2019"}

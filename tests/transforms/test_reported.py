@@ -81,3 +81,11 @@ def test_tables_are_interpolated_between_their_midpoints(warehouse):
     shares = [value(result, "expected_deaths", period=y) / value(result, "deaths", period=y) for y in ("2019", "2030")]
     assert shares == approx([0.92, 0.8], abs=1e-3)
     assert said(result, "the nearest is used: BEL (2030)")
+
+
+@pytest.mark.parametrize(("opening", "whole"), [(0, True), (500, False)])
+def test_only_a_running_total_that_opens_near_zero_covers_the_start_of_its_year(world, opening, whole):
+    rows = f"NLD,2020-02,{opening} NLD,2020-03,600 NLD,2020-04,700 NLD,2020-05,800 NLD,2020-06,900"
+    load_text(world, f"place,period,cumulative_deaths {rows}", name="late", set={"cause": "covid-19"})
+    result = world.compute("excess", period="2020-Q1..2020-Q2", **STUDY | {"deaths": "late"})
+    assert ("2020-Q1" in result.frame["period"]) == said(result, "opens near zero") == whole
