@@ -140,9 +140,8 @@ print(time.perf_counter() - start)"""
 
 def refresh(folder: Path, rounds: int) -> Iterator[Row]:
     db, toml, files = folder / "run.duckdb", folder / "world.toml", [str(file) for file in generated("wpp", folder)]
-    toml.write_text(
-        f'[datasets.wpp]\nfiles = {json.dumps(files)}\n[analyses.world]\nindicators = ["mul", "pll", "yll", "life-expectancy"]\n'
-    )
+    analysis = '[analyses.world]\nindicators = ["mul", "pll", "yll", "life-expectancy"]'
+    toml.write_text(f"[datasets.wpp]\nfiles = {json.dumps(files)}\n{analysis}\n")
     first, again = medians(rounds, command(db, "refresh", toml, fresh=True), command(db, "refresh", toml))
     yield at_most("`refresh` of all of WPP with nothing changed", again, first, "the first", 0.05)
 
@@ -156,7 +155,9 @@ def reloading(folder: Path, rounds: int) -> Iterator[Row]:
         mortframe.connect(db).load(*files)
         sizes.append(db.stat().st_size)
     growth = max(sizes[50:]) / max(sizes[:50])
-    text = f"the largest file of the last 50 is {growth:.2f} times that of the first 50, and {max(sizes) / sizes[0]:.1f} times the first"
+    text = (
+        f"at most {max(sizes) / sizes[0]:.1f} times its first size; the last 50 reach {growth:.2f} times the first 50"
+    )
     yield "Loading a dataset 100 times", text, "bounded", growth <= 1.2
 
 

@@ -23,10 +23,11 @@ def command_reference() -> str:
     """The help of every command."""
     top = click.Context(main, info_name="mortframe", terminal_width=110, **main.context_settings)
     contexts = [top, *(click.Context(command, top, name) for name, command in sorted(main.commands.items()))]
-    start = (
-        "# Commands\n\nResults go to standard output, and notes and progress to standard error. The exit status is 0 on "
-        "success, 1 when\nthe data do not allow the request, and 2 on wrong usage. This page is generated from `--help`.\n"
-    )
+    start = """# Commands
+
+Results go to standard output, and notes and progress to standard error. The exit status is 0 on success, 1 when
+the data do not allow the request, and 2 on wrong usage. This page is generated from `--help`.
+"""
     return start + "".join(f"\n## {each.command_path}\n\n```text\n{each.get_help()}\n```\n" for each in contexts)
 
 

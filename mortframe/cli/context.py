@@ -26,7 +26,9 @@ def data_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--place", multiple=True, metavar="PLACE", help="A code or name. Repeatable. Default: every place."
         ),
-        click.option("--deaths", metavar="DATASET", help="The deaths, where several datasets could serve."),
+        click.option(
+            "--deaths", metavar="DATASET", help="The deaths, or rates to estimate them, where several could serve."
+        ),
         click.option("--population", metavar="DATASET", help="The population or exposures, likewise."),
         click.option("--life-table", metavar="DATASET", help="The life tables, likewise."),
         click.option("--option", multiple=True, metavar="NAME=VALUE", help="A parameter of an indicator or baseline."),

@@ -1,8 +1,10 @@
 """Chiang's proportional hazards: a table with a cause taken out, or with a shock put in."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from mortframe.engine.identities import expectancies
+from mortframe.engine.identities import expectancies, from_probabilities
 from mortframe.engine.rules import constant_hazard
 from mortframe.model.arrays import Floats, ratio
 from mortframe.model.life_table import LifeTable
@@ -36,3 +38,16 @@ def scale(table: LifeTable, factor: Floats) -> LifeTable:
     mx = table.mx * factor
     mx[-1] = 1 / ax[-1]
     return LifeTable(table.ages, mx, qx, ax, table.ex + change, table.radix)
+
+
+def calibrated(table: LifeTable, rebuilt: LifeTable, published: LifeTable) -> LifeTable:
+    """Correct a table built from grouped counts by the error of that method where the answer is known.
+
+    `rebuilt` is what the method gives from the counts behind `published`, and would itself come out as `published`.
+    """
+    log_p, known_p, method_p = (np.log1p(-np.minimum(each.qx, 1 - 1e-12)) for each in (table, published, rebuilt))
+    qx = -np.expm1(log_p * ratio(known_p, method_p, empty=1))
+    ax = np.clip(table.ax + published.ax - rebuilt.ax, 0, table.ages.width(qx.ndim))
+    qx[-1], ax[-1] = 1, table.ax[-1] * published.ax[-1] / rebuilt.ax[-1]
+    own = from_probabilities(table.ages, qx, ax)
+    return replace(own, ex=own.ex + published.ex - expectancies(table.ages, published.qx, published.ax))

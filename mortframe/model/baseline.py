@@ -97,7 +97,7 @@ class Baseline:
     options: Sequence[Option] = ()
     _: KW_ONLY
     shocks: Collection[str] = ("excess",)
-    """What it can be compared with: all deaths (`excess`), a cause among them (`observed`), or one on top (`reported`)."""
+    """It goes with all deaths (`excess`), a cause among them (`observed`), or one on top (`reported`)."""
     reference: Literal["none", "optional", "required"] = "none"
     """Whether it learns from `--reference`."""
     projects: bool = False

@@ -1,6 +1,6 @@
 """From `--period`, `--by` and `--window` to the periods that get results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -42,6 +42,7 @@ class Timeline:
     """The calendar unit of the pieces."""
     members: Ints
     """The pieces of each target: (target, piece of the target)."""
+    window: bool = False
 
     @classmethod
     def total(cls, spans: Periods, unit: str, stored: Periods, week_start: int) -> "Timeline":
@@ -65,12 +66,27 @@ class Timeline:
         members = np.searchsorted(every.start, last.start)[:, None] + np.arange(1 - window, 1)
         used, members = np.unique(members, return_inverse=True)
         pieces = every[used]
-        return cls(Periods(pieces.start[members[:, 0]], last.end), last.labels, pieces, unit, members)
+        return cls(Periods(pieces.start[members[:, 0]], last.end), last.labels, pieces, unit, members, window > 1)
 
     def only(self, targets: Ints) -> "Timeline":
         """Some of the targets."""
         used, members = np.unique(self.members[targets], return_inverse=True)
-        return Timeline(self.targets[targets], [self.labels[i] for i in targets], self.pieces[used], self.unit, members)
+        return replace(
+            self,
+            targets=self.targets[targets],
+            labels=[self.labels[i] for i in targets],
+            pieces=self.pieces[used],
+            members=members,
+        )
+
+    def in_years(self) -> "tuple[Ints, Timeline] | None":
+        """For a total or a window of several years: each year's first piece, and the targets as sums of the years."""
+        firsts = np.unique(self.pieces.year, return_index=True)[1]
+        if self.members.shape[1] == 1 or len(firsts) == 1 or (self.window and self.unit != "year"):
+            return None
+        years = Periods(self.pieces.start[firsts], self.pieces.end[np.append(firsts[1:], 0) - 1])
+        members = self.members if len(firsts) == len(self.pieces) else np.arange(len(years))[None]
+        return firsts, Timeline(self.targets, self.labels, years, "year", members)
 
     def add_up(self, values: Floats) -> Floats:
         """(..., piece) to (..., target)."""

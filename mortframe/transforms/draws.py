@@ -72,13 +72,22 @@ def drawn_outcome(
         return np.broadcast_to(values, deaths.shape)
 
     without = cache(lambda: _moved(base.expected, expected, base.expected_deaths, ages))
+
+    def counterfactual() -> LifeTable:
+        """A whole year's table does not move with the counts of a part of it."""
+        if not whole_years:
+            return base.counterfactual.apply(spread)
+        if np.array_equal(base.counterfactual.ex, base.expected.ex, equal_nan=True):
+            return without()
+        return _moved(base.counterfactual, expected, base.expected_deaths, ages)
+
     return Outcome(
         deaths,
         expected,
         shock,
         spread(base.exposure),
         spread(base.population),
-        without if whole_years else lambda: base.counterfactual.apply(spread),
+        counterfactual,
         without,
         lambda: _moved(base.observed, deaths, base.deaths, ages),
     )
@@ -90,7 +99,7 @@ def drawn_likewise(drawn: Outcome, base: Outcome, other: Outcome) -> Outcome:
     exposure, population = (np.broadcast_to(each, expected.shape) for each in (other.exposure, other.population))
     shock = drawn.shock_deaths + drawn.expected_deaths - expected
     return drawn.with_counts(
-        replace(drawn, expected_deaths=expected, shock_deaths=shock, exposure=exposure), population
+        replace(drawn, expected_deaths=expected, shock_deaths=shock, exposure=exposure, population=population)
     )
 
 

@@ -14,7 +14,7 @@ from mortframe.engine.old_age import from_counts
 from mortframe.engine.rules import MALE_SHARE
 from mortframe.engine.ungroup import capped, ungroup
 from mortframe.model.ages import Ages
-from mortframe.model.arrays import Bools, Floats, known
+from mortframe.model.arrays import Bools, Dates, Floats, known
 from mortframe.model.causes import ALL
 from mortframe.model.comparison import SEXES
 from mortframe.model.life_table import LifeTable
@@ -60,6 +60,16 @@ class Inputs:
     """Each place's, if there are any."""
     opened: np.datetime64
     """The first day of the stored deaths."""
+
+
+def _in_whole_weeks(periods: Periods, week_start: int) -> Periods:
+    """Years moved to the nearest start of a week, as a year of weeks lacks a few days of its calendar year."""
+
+    def moved(days: Dates) -> Dates:
+        nearest = days + (3 - (days.astype(np.int64) + 6 - week_start) % 7) * DAY
+        return np.where(periods.days > 363, nearest, days)
+
+    return Periods(moved(periods.start), moved(periods.end))
 
 
 class StoredEvidence:
@@ -190,12 +200,16 @@ class StoredEvidence:
     def cause_deaths(self, periods: Periods) -> Floats:
         if self.cause == ALL:
             return self.deaths(periods)
-        groups = self.layout.cause
-        if groups == self.ages or len(groups) == 1:
-            return self.reported(periods)
-        every = self.deaths(periods)
-        parts = ungroup(self.ages.add_up(self.reported(periods), groups), groups, every, self.ages)
-        return with_total(capped(parts, every, groups, self.ages))
+        groups, parts, every = self.layout.cause, self.reported(periods), self.deaths(periods)
+        if groups != self.ages and len(groups) > 1:
+            parts = capped(ungroup(self.ages.add_up(parts, groups), groups, every, self.ages), every, groups, self.ages)
+        if (crowded := (parts > every).any(axis=0)).any():  # sharing out unknown ages may overfill an age
+            crowded &= self._cause_deaths.over(periods).shared | self._deaths.over(periods).shared
+            self.note(
+                "Where a cause's share of the unknown ages exceeded all deaths, it went to other ages", crowded, periods
+            )
+            parts = np.where(crowded, capped(parts, every, Ages(self.ages.starts[:1]), self.ages), parts)
+        return with_total(parts)
 
     def table_of(
         self, deaths: Floats, exposure: Floats, periods: Periods | None = None, wanted: Bools | bool = True
@@ -214,23 +228,18 @@ class StoredEvidence:
             self.note(message, np.isfinite(rebuilt.table.ex[0]) & wanted)
         return rebuilt.table
 
+    def published(self, periods: Periods) -> LifeTable:
+        """The tables stored for exactly these periods."""
+        return self._tables[self.ages].published(periods)
+
     def table(self, periods: Periods) -> LifeTable:
-        published = self._tables[self.ages].published(periods)
+        published = self.published(periods)
         wanted = np.isnan(published.ex[0])
         if not wanted.any():
             return published
         deaths, exposure = self.deaths(periods), self.person_years(periods)
-        if (
-            self.unit == "week" and not known(deaths)[TOTAL].all()
-        ):  # a year of weeks lacks a few days of its calendar year
-            weekday = np.timedelta64(self.layout.week_start - 3, "D")
-            start, end = (
-                day + 3 * DAY - (day + 3 * DAY - weekday).astype(np.int64) % 7 * DAY
-                for day in (periods.start, periods.end)
-            )
-            weeks = Periods(
-                *(np.where(periods.days > 363, new, old) for new, old in ((start, periods.start), (end, periods.end)))
-            )
+        if self.unit == "week" and not known(deaths)[TOTAL].all():
+            weeks = _in_whole_weeks(periods, self.layout.week_start)
             exposure = np.where(known(deaths), exposure, self.person_years(weeks))
             deaths = np.where(known(deaths), deaths, self.deaths(weeks))
         rebuilt = self.table_of(deaths, exposure, periods, wanted)

@@ -10,6 +10,7 @@ import polars as pl
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats
 from mortframe.model.indicator import Measure
+from mortframe.model.timeline import Timeline
 from mortframe.transforms.counts import FEMALE, MALE, TOTAL
 
 KEYS = ("analysis", "indicator", "place", "sex", "cause", "period", "period_start", "period_end")
@@ -36,6 +37,8 @@ class Values:
     value: Floats
     lower: Floats | None = None
     upper: Floats | None = None
+    shift: Floats | float = 0.0
+    """How far a sum over years lies from the value on their pooled counts, around which the draws fall."""
 
     @property
     def key(self) -> tuple[str, str | None, str]:
@@ -69,6 +72,16 @@ def evaluated(measures: Iterable[Measure], ages: Ages, columns: int) -> list[Val
     if not found or found[0].shape != "value" or len({each.key for each in found}) < len(found):
         raise ValueError("it must return measures with distinct names, of which the first has one value a column")
     return found
+
+
+def summed_over_years(measure: Measure, years: Timeline) -> Measure:
+    """From columns for the pieces of a timeline to columns for its targets."""
+
+    def add(part: Floats) -> Floats:
+        return years.add_up(part.reshape(*part.shape[:-1], -1, len(years.pieces))).reshape(*part.shape[:-1], -1)
+
+    denominator = None if measure.denominator is None else add(measure.denominator)
+    return replace(measure, numerator=add(measure.numerator), denominator=denominator)
 
 
 def _numbers(values: Floats | None, keep: Bools) -> pl.Series | pl.Expr:

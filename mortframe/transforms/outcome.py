@@ -6,8 +6,9 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from mortframe.engine.chiang import scale, scaled_q_and_a
+from mortframe.engine.chiang import calibrated, scale, scaled_q_and_a
 from mortframe.engine.grids import model_table
+from mortframe.engine.old_age import can_smooth
 from mortframe.model.arrays import Floats, known, ratio
 from mortframe.model.baseline import Draw, Expectation
 from mortframe.model.life_table import LifeTable
@@ -18,7 +19,7 @@ from mortframe.transforms.evidence import StoredEvidence
 
 Expect = Callable[[StoredEvidence, Periods], Expectation]
 Lazy = Callable[[], LifeTable]
-_WHOLE_YEAR = 364
+WHOLE_YEAR = 364
 
 
 def hazard_ratio(deaths: Floats, expected: Floats) -> Floats:
@@ -59,9 +60,9 @@ class Outcome:
         ax[:, np.isnan(table.ex[0])] = model_table(table.ages).ax
         return ax
 
-    def with_counts(self, other: "Outcome", population: Floats) -> "Outcome":
+    def with_counts(self, other: "Outcome") -> "Outcome":
         """Another's counts, with these tables, which are built only once for both."""
-        counts = other.deaths, other.expected_deaths, other.shock_deaths, other.exposure, population
+        counts = other.deaths, other.expected_deaths, other.shock_deaths, other.exposure, other.population
         return Outcome(*counts, lambda: self.counterfactual, lambda: self.expected, lambda: self.observed)
 
     def apply(self, counts: Callable[[Floats], Floats], levels: Callable[[Floats], Floats] | None = None) -> "Outcome":
@@ -81,16 +82,22 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Compared:
-    """An outcome (age, sex, place, piece), and the baseline's way to draw."""
+    """An outcome (age, sex, place, piece) whose three tables are all the counterfactual, and the way to draw."""
 
     outcome: Outcome
     draw: Draw | None
 
 
 def _own_table(evidence: StoredEvidence, expectation: Expectation, periods: Periods) -> LifeTable:
+    """The baseline's table. One built from wide groups takes after the period's published table, if there is one."""
     if expectation.table:
         return expectation.table()
-    return evidence.table_of(with_total(expectation.deaths), evidence.person_years(periods), periods)
+    exposure = evidence.person_years(periods)
+    table = evidence.table_of(with_total(expectation.deaths), exposure, periods)
+    if can_smooth(evidence.ages) or np.isnan((published := evidence.published(periods)).ex[0]).all():
+        return table
+    with evidence.quietly():
+        return calibrated(table, evidence.table_of(evidence.deaths(periods), exposure), published).otherwise(table)
 
 
 def _observed(evidence: StoredEvidence, expect: Expect, pieces: Periods, way: str) -> Compared:
@@ -99,34 +106,22 @@ def _observed(evidence: StoredEvidence, expect: Expect, pieces: Periods, way: st
     expected = expectation.deaths
     if way == "excess":
         expected = np.where((exposure == 0) & known(expected), deaths, expected)
+        message = "Deaths at an age with nobody in the population are taken as expected"
+        evidence.note(message, np.where(exposure == 0, deaths, 0).sum(axis=0) > 1e-3 * deaths.sum(axis=0), pieces)
     expected = with_total(expected)
-    short = pieces.days < _WHOLE_YEAR
+    short = pieces.days < WHOLE_YEAR
 
     @cache
-    def counterfactual() -> LifeTable:
+    def table() -> LifeTable:
         if not short.any():
             return _own_table(evidence, expectation, pieces)
         years = Periods.years(pieces.year)
-        spans, index = Periods(
-            np.where(short, years.start, pieces.start), np.where(short, years.end, pieces.end)
-        ).unique()
+        spans = Periods(np.where(short, years.start, pieces.start), np.where(short, years.end, pieces.end))
+        spans, index = spans.unique()
         return _own_table(evidence, expect(evidence, spans), spans).apply(lambda column: column[..., index])
 
-    observed = cache(lambda: evidence.table(pieces))
-
-    def expected_table() -> LifeTable:
-        if not short.any():
-            return counterfactual()
-        if way == "observed":
-            return scale(observed(), ratio(expected, deaths, empty=1))
-        own = evidence.table_of(expected, exposure, pieces)
-        return own if short.all() else own.apply(partial(np.where, short), counterfactual())
-
-    population = exposure / evidence.years(pieces)
-    outcome = Outcome(
-        deaths, expected, deaths - expected, exposure, population, counterfactual, expected_table, observed
-    )
-    return Compared(outcome, expectation.draw)
+    counts = deaths, expected, deaths - expected, exposure, exposure / evidence.years(pieces)
+    return Compared(Outcome(*counts, table, table, table), expectation.draw)
 
 
 def _survivors(evidence: StoredEvidence, expect: Expect, timeline: Timeline) -> Floats:
@@ -156,11 +151,7 @@ def _reported(evidence: StoredEvidence, expect: Expect, timeline: Timeline) -> C
     survive = np.maximum(1 - ratio(expected, exposure, empty=0) * years / 2, 0)
     deaths = with_total(expected + reported * survive)
     table = cache(lambda: _own_table(evidence, expectation, pieces))
-
-    def observed() -> LifeTable:
-        return scale(table(), hazard_ratio(deaths, expected))
-
-    return Compared(Outcome(deaths, expected, reported, exposure, exposure / years, table, table, observed), None)
+    return Compared(Outcome(deaths, expected, reported, exposure, exposure / years, table, table, table), None)
 
 
 def compare(evidence: StoredEvidence, expect: Expect, timeline: Timeline, way: str) -> Compared:
@@ -168,6 +159,37 @@ def compare(evidence: StoredEvidence, expect: Expect, timeline: Timeline, way: s
     if way == "reported":
         return _reported(evidence, expect, timeline)
     return _observed(evidence, expect, timeline.pieces, way)
+
+
+def pooled(pieces: Outcome, evidence: StoredEvidence, timeline: Timeline, way: str) -> Outcome:
+    """The outcome of each target, with the tables of its own summed counts.
+
+    The expected table is made in the way that the observed one is, so that they differ by the shock alone.
+    """
+    summed, targets = pieces.apply(timeline.add_up, timeline.mean), timeline.targets
+    deaths, expected, exposure = summed.deaths, summed.expected_deaths, summed.exposure
+    single = timeline.members.shape[1] == 1
+    whole = single & (targets.days >= WHOLE_YEAR)
+
+    @cache
+    def observed() -> LifeTable:
+        if way == "reported":
+            return scale(summed.counterfactual, hazard_ratio(deaths, expected))
+        return evidence.table(targets) if single else evidence.table_of(deaths, exposure, targets)
+
+    def without() -> LifeTable:
+        alike = whole | (way == "reported")
+        if way == "excess" and whole.any() and not can_smooth(evidence.ages):
+            alike = alike & np.isfinite(evidence.published(targets).ex[0])
+        if alike.all():
+            return summed.counterfactual
+        if way == "observed":
+            own = scale(observed(), ratio(expected, deaths, empty=1))
+        else:
+            own = evidence.table_of(expected, exposure, targets, ~alike)
+        return own.apply(partial(np.where, ~alike), summed.counterfactual) if alike.any() else own
+
+    return replace(summed, get_expected=without, get_observed=observed)
 
 
 def on_1_january(base: Outcome, evidence: StoredEvidence, expect: Expect, pieces: Periods, way: str) -> Outcome:

@@ -11,7 +11,7 @@ from mortframe.transforms.interpolation import Between
 
 Remark = Callable[[str, Bools, Periods], None]
 HOLD_YEARS = 3
-_CENSUS_GAP = 10
+_ANY_TIME = 400
 
 
 def years_in(periods: Periods, annual: bool) -> Floats:
@@ -30,13 +30,13 @@ class People:
         self.ages = population.ages
         self._population, self._exposures, self._annual, self._remark = population, exposures, annual, remark
 
-    def _points(self, near: Periods) -> tuple[Floats, Floats]:
+    def _points(self, near: Periods, reach: int) -> tuple[Floats, Floats]:
         """Every known size of the population, and its time. An exposure gives one for the middle of its period."""
         times, sizes = [np.zeros(0)], [self._population.over(near[:1]).values[..., :0]]
-        if len(days := self._population.stored_periods(near, _CENSUS_GAP)):
+        if len(days := self._population.stored_periods(near, reach)):
             times.append(days.start.astype(np.int64).astype(float))
             sizes.append(self._population.over(days).values)
-        if len(spans := self._exposures.stored_periods(near, HOLD_YEARS)):
+        if len(spans := self._exposures.stored_periods(near, reach)):
             times.append(spans.middle)
             sizes.append(self._exposures.over(spans).values / years_in(spans, annual=True))
         order = np.argsort(np.concatenate(times), kind="stable")
@@ -48,8 +48,11 @@ class People:
         wanted = ~known(own.values)[TOTAL]
         if not wanted.any():
             return own.values
-        times, sizes = self._points(periods)
-        between = Between.of(times, known(sizes), periods.middle)
+        for reach in (0, _ANY_TIME):  # the points nearby mostly do
+            times, sizes = self._points(periods, reach)
+            between = Between.of(times, known(sizes), periods.middle)
+            if not between.beyond[TOTAL].any():
+                break
         reached = between.beyond <= HOLD_YEARS * 366
         message = "The population is not stored for this time, so the nearest is held level"
         self._remark(message, wanted & reached & (between.beyond > 0), periods)

@@ -24,7 +24,8 @@ def _summary(store: Store, table: str, just_loaded: bool) -> pl.DataFrame:
         f"""select dataset, place, sex, age_start, age_end, cause, period_start, period_end,
                    count(*) as rows, count(*) - count(value) as missing, sum(value) as total
             from {uniform(table)} semi join (from files where loaded_at = coalesce($now, loaded_at)) using (file_id)
-            group by dataset, grouping sets ((place), (sex, age_start, age_end), (cause), (period_start, period_end))""",
+            group by dataset,
+                     grouping sets ((place), (sex, age_start, age_end), (cause), (period_start, period_end))""",
         now=store.now if just_loaded else None,
     )
 

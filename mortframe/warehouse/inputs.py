@@ -103,7 +103,8 @@ def cause_counts(
             own as (from deaths join wanted using (dataset, cause) semi join chosen using (dataset, place)),
             openings as (
                 select asked, dataset, place, sex, age_start, age_end, min(period_start) as opens
-                from own where cumulative_deaths is not null group by asked, dataset, place, sex, age_start, age_end, cause
+                from own where cumulative_deaths is not null
+                group by asked, dataset, place, sex, age_start, age_end, cause
                 having arg_min(deaths, period_start) <= max(cumulative_deaths) / 100 and dayofyear(opens) > 1
             ),
             cells as (
@@ -111,7 +112,8 @@ def cause_counts(
                 union all by name
                 select * exclude (opens), date_trunc('year', opens)::date as period_start, opens as period_end,
                        0 as deaths, false as unplaced, true as lead_in
-                from openings anti join (select dataset, place from own where cumulative_deaths is null) using (dataset, place)
+                from openings
+                anti join (select dataset, place from own where cumulative_deaths is null) using (dataset, place)
             )
             select asked, {_SLOT}, age_start, age_end, period_start, period_end, unplaced, lead_in,
                    if(count(deaths) = count(*), sum(deaths), null) as value,

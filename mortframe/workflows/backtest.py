@@ -48,7 +48,7 @@ def _cases(store: Store, plugins: Plugins, request: Request, progress: Progress)
     parts = [rows for part in analysis.parts(progress) for rows in part.rows["value"]]
     if not parts:
         raise analysis.nothing()
-    rows = pl.concat(parts).filter(sex="total")
+    rows = pl.concat(parts).filter(pl.col("sex") == pl.col("sex").max().over("place"))  # the total, or the one sex
     deaths = rows.filter(measure="deaths").select(*_KEYS, deaths="value")
     return deaths.join(rows.filter(measure="error"), on=_KEYS).select(
         pl.lit(request.baseline).alias("baseline"),

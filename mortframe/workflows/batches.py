@@ -36,13 +36,19 @@ class Batch:
     """The periods in which the first place's deaths are stored."""
 
 
+def _unit(stored: Periods) -> str:
+    return UNITS[np.bincount(np.searchsorted(_LONGEST_DAYS, stored.days), stored.days).argmax()]
+
+
 def _calendar(stored: Periods, request: Request) -> tuple[str, int]:
-    """The unit in which deaths are mostly stored around the time asked for, and the day on which weeks start."""
-    if request.period and (near := stored.days_in(Periods.parse(request.period)) > 0).any():
-        stored = stored[near]
-    unit = UNITS[np.bincount(np.searchsorted(_LONGEST_DAYS, stored.days)).argmax()]
+    """The unit in which most of the time that a baseline learns from is stored, and the day on which weeks start."""
     weekdays = (stored.start[stored.days == 7].astype(np.int64) + 3) % 7
-    return unit, int(np.bincount(weekdays).argmax()) if unit == "week" and len(weekdays) else 0
+    weekly = 2 * len(weekdays) > (stored.days < 28).sum()
+    if spans := request.reference or request.period:
+        near = Periods.parse(spans)
+        near = near if request.reference else Periods(near.start - 3 * 366 * DAY, near.end)
+        stored = stored[inside] if (inside := stored.days_in(near) > 0).any() else stored
+    return _unit(stored), int(np.bincount(weekdays).argmax()) if weekly else 0
 
 
 def _timeline(request: Request, stored: Periods, week_start: int) -> Timeline:
@@ -52,7 +58,8 @@ def _timeline(request: Request, stored: Periods, week_start: int) -> Timeline:
         spans, unit = Periods(stored.start[:1], stored.end.max(keepdims=True)), "year"
     by = request.by or unit
     if by == TOTAL:
-        return Timeline.total(spans, unit, stored, week_start)
+        unit = written_unit(",".join(spans.merged().labels))  # the same span gives the same, however it was written
+        return Timeline.total(spans, "week" if unit == "day" and _unit(stored) == "week" else unit, stored, week_start)
     if request.period:
         as_stored = set(spans.labels) <= set(stored.labels)
     else:
@@ -61,7 +68,7 @@ def _timeline(request: Request, stored: Periods, week_start: int) -> Timeline:
         as_stored = not whole.any()
     if as_stored and not request.by and not request.window:
         own = (spans if request.period else stored).unique()[0]
-        return Timeline(own, own.labels, own, _calendar(own, request)[0], np.arange(len(own))[:, None])
+        return Timeline(own, own.labels, own, _unit(own), np.arange(len(own))[:, None])
     return Timeline.each(spans, by, request.window or 1, 0 if request.period and unit == "week" else week_start)
 
 

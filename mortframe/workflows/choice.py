@@ -28,6 +28,7 @@ _LACKING = {
     TABLES: "life table",
 }
 REPORTED_HINT = "To put a reported cause on top of a projection, add --baseline life-table."
+_NO_DATASET = "\0"  # named for the deaths when they are to be estimated from rates
 
 Groups = Mapping[str, pl.DataFrame]
 """For each role, the rows of `inputs.age_groups`."""
@@ -105,7 +106,7 @@ class _Chooser:
             able = self.candidates[role].get(place, [])
             return self.named[role] in able if self.named[role] else bool(able)
 
-        estimated = not self.named[DEATHS] and served(TABLES)
+        estimated = self.named[DEATHS] in (None, _NO_DATASET) and served(TABLES)
         return next(
             (role for role in ROLES if role in self.needed and not (served(role) or (role == DEATHS and estimated))),
             None,
@@ -122,9 +123,11 @@ def _named(store: Store, request: Request, method: Method, groups: Groups) -> di
         named[CAUSE] = request.cause_deaths or request.deaths
     if method.way == "reported":
         named[DEATHS] = None
+    elif request.deaths in set(groups[TABLES]["dataset"]) - set(groups[DEATHS]["dataset"]):
+        named |= {DEATHS: _NO_DATASET, TABLES: request.life_table or request.deaths}
     for role, name in named.items():
         able = groups[role]["dataset"].unique().sort().to_list()
-        if name and name not in able and not (role == CAUSE and request.cause in (ALL, EXCESS)):
+        if name not in (None, _NO_DATASET, *able) and not (role == CAUSE and request.cause in (ALL, EXCESS)):
             others = f"These have: {listing(able)}." if able else "No dataset has."
             hint = " For a cause alone, use --cause-deaths, or --baseline life-table." * (role == DEATHS)
             raise MortframeError(f"The dataset '{name}' has no {_LACKING[role]}. {others}{hint}")
@@ -163,6 +166,7 @@ def choose(store: Store, request: Request, method: Method, groups: Groups, notes
         request.pattern and request.pattern.partition(":")[0],
     )
     lead = CAUSE if CAUSE in needed else DEATHS
+    lead = TABLES if chooser.named[lead] == _NO_DATASET else lead
     offered = pl.concat([groups[lead], groups[TABLES]]) if lead == DEATHS and not request.deaths else groups[lead]
     offered = offered.filter(dataset=chooser.named[lead]) if chooser.named[lead] else offered
     names = catalogue.place_names(store)

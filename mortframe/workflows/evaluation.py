@@ -1,15 +1,15 @@
 """One batch and one cause, from evidence to rows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from mortframe.model.arrays import Bools, Floats, Ints, known
+from mortframe.model.arrays import Floats, Ints, known
 from mortframe.model.baseline import Expectation
 from mortframe.model.comparison import SEXES, Comparison
 from mortframe.model.indicator import Indicator
@@ -19,8 +19,8 @@ from mortframe.model.timeline import Timeline
 from mortframe.transforms.counts import TOTAL, with_total
 from mortframe.transforms.draws import drawn_causes, generator
 from mortframe.transforms.evidence import StoredEvidence
-from mortframe.transforms.measures import Values, evaluated
-from mortframe.transforms.outcome import Compared, Outcome, compare, on_1_january
+from mortframe.transforms.measures import Values, evaluated, summed_over_years
+from mortframe.transforms.outcome import Compared, Outcome, compare, on_1_january, pooled
 from mortframe.workflows.method import Method
 from mortframe.workflows.plugins import Registered
 
@@ -64,15 +64,21 @@ class Evaluation:
         return compare(self.evidence, self._expect, self.timeline, self.method.way)
 
     @cached_property
-    def outcomes(self) -> dict[str, Outcome]:
-        """For each kind of population in use: (age, sex, place, target)."""
-        timeline, pieces = self.timeline, self.compared.outcome
-        found = {"mean": pieces.apply(timeline.add_up, timeline.mean)}
+    def _pieces(self) -> dict[str, Outcome]:
+        """For each kind of population in use: (age, sex, place, piece)."""
+        found = {"mean": self.compared.outcome}
         if any(entry.item.population == "january" for entry in self.method.indicators):
-            pieces = on_1_january(pieces, self.evidence, self._expect, timeline.pieces, self.method.way)
-            first = pieces.population[..., timeline.members[:, 0]]
-            found["january"] = found["mean"].with_counts(pieces.apply(timeline.add_up), first)
+            found["january"] = on_1_january(
+                found["mean"], self.evidence, self._expect, self.timeline.pieces, self.method.way
+            )
         return found
+
+    @cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        """Likewise, (age, sex, place, target)."""
+        mean, timeline = pooled(self._pieces["mean"], self.evidence, self.timeline, self.method.way), self.timeline
+        summed = {kind: pieces.apply(timeline.add_up, timeline.mean) for kind, pieces in self._pieces.items()}
+        return {kind: mean.with_counts(counts) for kind, counts in summed.items()}
 
     @cached_property
     def _causes(self) -> dict[str, tuple[Floats, Floats]]:
@@ -130,6 +136,28 @@ class Evaluation:
             measures = entry.item.compute(comparison, **self.keywords[entry.item.name])
             return evaluated(measures, comparison.ages, len(comparison.place))
 
+    def _year_by_year(self, entry: Registered[Indicator], whole: list[Values]) -> list[Values]:
+        """Each year's deaths lose the remaining life of their own year, so a sum over years is run year by year."""
+        if (split := self.timeline.in_years()) is None or all(each.measure.pooled for each in whole):
+            return whole
+        (firsts, years), days = split, self.timeline.pieces.days.astype(float)
+        add = partial(np.add.reduceat, indices=firsts, axis=-1)
+        outcome = self._pieces[entry.item.population].apply(add, lambda values: add(values * days) / add(days))
+        outcome = replace(outcome, population=outcome.population / years.members.shape[1])  # so that it sums to a mean
+        _, place, year = np.indices((1, self.shape[1], len(firsts))).reshape(3, -1)
+        comparison = self.comparison(outcome, place, 0 * year)
+        comparison = replace(comparison, period=years.pieces[np.tile(year, 3)], note=lambda *note: None, causes=dict)
+        with entry.blamed(), np.errstate(all="ignore"):
+            measures = entry.item.compute(comparison, **self.keywords[entry.item.name])
+            sums = evaluated(
+                (summed_over_years(each, years) for each in measures), comparison.ages, len(whole[0].value)
+            )
+        exact = {each.key: each.value for each in sums if not each.measure.pooled}
+        return [
+            replace(each, value=exact[each.key], shift=exact[each.key] - each.value) if each.key in exact else each
+            for each in whole
+        ]
+
     def keys(self) -> pl.DataFrame:
         """A row for each column."""
         sex, place, target = np.indices(self.shape).reshape(3, -1)
@@ -151,7 +179,8 @@ class Evaluation:
         missing = np.ones(self.shape, dtype=bool) if headline is None else ~np.isfinite(headline).reshape(self.shape)
         missing[:TOTAL] &= counted[:TOTAL]  # a source need not have sexes, and a gap in one is a gap in the total
         has_people = self.evidence.layout.people is not None
-        reasons: dict[str, Callable[[], Bools | bool]] = {
+        reasons: dict[str, Callable[[], ArrayLike]] = {
+            "one sex's deaths are missing or suppressed, and so is the total": lambda: ~counted & counted.any(axis=0),
             "the deaths are missing or suppressed, or the stored periods do not fill the period": lambda: ~counted,
             "the deaths and the population share no age groups (--pattern lends some)": lambda: headline is None,
             "the population is not stored for that time, age or sex": lambda: has_people & ~known(outcome.exposure),
@@ -164,7 +193,7 @@ class Evaluation:
         }
         for reason, applies in reasons.items():
             if missing.any():
-                because = missing & applies()
+                because = np.logical_and(missing, applies())
                 self.evidence.note(f"Results are missing because {reason}", because, self.timeline.targets)
                 missing &= ~because
 
@@ -176,7 +205,7 @@ class Evaluation:
         for entry in self.method.indicators:
             indicator, headline = entry.item, None
             if len(self.evidence.ages) > 1 or not indicator.needs_ages:
-                found[indicator.name] = self.values(entry, comparisons[indicator.population])
+                found[indicator.name] = self._year_by_year(entry, self.values(entry, comparisons[indicator.population]))
                 headline = found[indicator.name][0].value
             self._explain(indicator, self.outcomes[indicator.population], headline)
         return found

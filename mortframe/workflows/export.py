@@ -33,8 +33,8 @@ def _selection(store: Store, name: str, kind: str | None, by_age: bool) -> _Sele
     about = {}
     if name in stored.get("analysis", ()):
         table = "results_by_age" if by_age else "results"
-        select = f"select * from {table} where analysis = {text_sql(name)} order by place, period_end, sex, indicator, measure, cause"
-        select += ", age_start" * by_age
+        select = f"select * from {table} where analysis = {text_sql(name)}"
+        select += " order by place, period_end, sex, indicator, measure, cause" + ", age_start" * by_age
         notes = "\n".join(map(str, analyses.notes_of(store, name)))
         about = {"method": analyses.rows_of(store, "analyses", name)["heading"].item(), "notes": notes}
     elif name in stored.get("table", ()):

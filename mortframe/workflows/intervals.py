@@ -10,6 +10,7 @@ from mortframe.model.arrays import Floats, Ints, known
 from mortframe.model.comparison import Comparison
 from mortframe.transforms.draws import drawn_counts, drawn_likewise, drawn_outcome, generator, limits
 from mortframe.transforms.measures import Values
+from mortframe.transforms.outcome import WHOLE_YEAR
 from mortframe.workflows.evaluation import Evaluation
 
 _CELLS_A_PASS = 300_000
@@ -29,7 +30,7 @@ def _counts(run: Evaluation, place: int, target: int) -> tuple[Floats, Floats, F
 def _comparisons(run: Evaluation, place: int, targets: Ints) -> dict[str, Comparison]:
     """One set of draws serves every kind of population."""
     bases = {kind: each.apply(itemgetter(np.s_[:, :, place, targets, None])) for kind, each in run.outcomes.items()}
-    whole_years = run.method.way == "reported" or bool((run.timeline.pieces.days > 363).all())
+    whole_years = run.method.way == "reported" or bool((run.timeline.targets.days >= WHOLE_YEAR).all())
     counts = [_counts(run, place, target) for target in targets.tolist()]
     drawn = drawn_outcome(bases["mean"], counts, run.evidence.ages, whole_years)
     outcomes = {kind: drawn if kind == "mean" else drawn_likewise(drawn, bases["mean"], bases[kind]) for kind in bases}
@@ -50,7 +51,7 @@ def _bounded(run: Evaluation, each: Values, ends: Floats | None, headline: Float
     """The interval always holds the value itself."""
     if ends is None:
         return each
-    lower, upper = ends.reshape(2, *each.value.shape)
+    lower, upper = ends.reshape(2, *each.value.shape) + each.shift
     if each.shape == "value":
         unbounded = np.isfinite(each.value) & np.isnan(lower) & np.isfinite(headline)
         message = f"{each.measure.name} has no interval where chance alone could leave it undefined"

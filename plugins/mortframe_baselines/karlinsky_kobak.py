@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mortframe import Baseline, Evidence, Expectation, Floats, Periods, hookimpl
 from mortframe.engine import ratio
-from mortframe_baselines.history import History, Steps, lookback
+from mortframe_baselines.history import NO_SEASONS, History, Steps, lookback
 from mortframe_baselines.variation import all_ages
 
 _SEASONS = {"week": 52, "month": 12, "quarter": 4, "year": 1}
@@ -51,6 +51,8 @@ def expect(evidence: Evidence, periods: Periods, lookback: int) -> Expectation:
     ahead, share = steps.units.year - mean_year[..., fit, season], steps.days / steps.units.days
     line = steps.add_up((level[..., fit, season] + slope[..., fit] * ahead) * share)
     positive = np.maximum(line, 0)
+    if unit == "year":
+        evidence.note(NO_SEASONS, np.isfinite(line) & (periods.days < 364), periods)
     evidence.note("The fitted line falls below zero, so no deaths are expected", line.sum(axis=0) < 0, periods)
     expected = positive * ratio(np.maximum(line.sum(axis=0), 0), positive.sum(axis=0), empty=0)
 

@@ -15,7 +15,7 @@ _B_SPREAD, _K_SPREAD = 0.5, 1.0  # of b around 1 and of k around 0; these matter
 def _fit(history: History) -> tuple[Floats, Floats, Floats]:
     """exp(a) and b (age, sex, place, fit, 1) and k (sex, place, fit, year) of ln m = a + b k.
 
-    Newton's method takes turns at k and b. b has a mean of 1 over the deaths, so that k is the log of the level of all deaths.
+    Newton's method takes turns at k and b. b has a mean of 1 over the deaths, so k is the log of their level.
     """
     deaths, exposure = np.where(history.exposure > 0, history.deaths, 0), history.exposure
     total = deaths.sum(axis=-1, keepdims=True)

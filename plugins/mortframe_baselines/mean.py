@@ -21,15 +21,20 @@ def _same_season(evidence: Evidence, periods: Periods, years: int) -> tuple[Peri
         back = periods.year[:, None] - np.arange(first, last + 1)
     others = periods[np.repeat(np.arange(len(periods)), back.shape[1])].years_earlier(back.ravel())
     inside = others.days if reference is None else others.days_in(reference)
-    slack = np.where(others.days % 7 == 0, 3, 0)  # a week belongs to the year of its label
-    return others, (inside >= others.days - slack).reshape(back.shape), back.astype(float)
+    slack = np.where(others.days > 27, 6, 3) if evidence.unit == "week" else 0  # a week goes by its label
+    wanted = (inside >= others.days - slack) & (2 * inside > others.days)
+    partly = ((inside > 6) & ~wanted).reshape(back.shape).any(axis=-1) & wanted.reshape(back.shape).any(axis=-1)
+    evidence.note("A year of which the reference holds only a part of this period is left out", partly[None], periods)
+    return others, wanted.reshape(back.shape), back.astype(float)
 
 
-def _daily_mean(evidence: Evidence, reference: Periods) -> tuple[Periods, Floats, Floats]:
-    """The reference's deaths and exposure, span by span or, if a span is not whole, in the stored units."""
-    if not known(evidence.deaths(reference))[2].all() and len(units := evidence.units(reference)):
-        reference = units
-    return reference, evidence.deaths(reference), evidence.exposure(reference)
+def _daily_mean(evidence: Evidence, spans: Periods, periods: Periods, improvement: float) -> tuple[Floats, Floats]:
+    """The deaths and exposure of those spans that are stored, for each period."""
+    died, exposed = evidence.deaths(spans), evidence.exposure(spans)
+    there = known(died) & known(exposed)
+    fall = (1 - improvement) ** ((periods.middle - spans.middle[:, None]) / 365.25)
+    blank = np.where(there.any(-1, keepdims=True), 0, np.nan)
+    return np.where(there, died, 0) @ fall + blank, np.where(there, exposed, 0) @ np.ones(fall.shape) + blank
 
 
 def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: float) -> Expectation:
@@ -48,25 +53,22 @@ def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: flo
     evidence.note(PARTLY_STORED, have.any(-1) & (have != wanted).any(-1), periods)
     pooled, lived = (np.where(have.any(-1), np.where(have, counts, 0).sum(-1), np.nan) for counts in (deaths, exposure))
 
-    if evidence.reference and (lacking := ~wanted.any(axis=-1)).any():
-        spans, died, exposed = _daily_mean(evidence, evidence.reference)
-        there = known(died) & known(exposed)
-        fall = (1 - improvement) ** ((periods.middle[lacking] - spans.middle[:, None]) / 365.25)
-        blank = np.where(there.any(-1, keepdims=True), 0, np.nan)
-        pooled[..., lacking] = np.where(there, died, 0) @ fall + blank
-        lived[..., lacking] = np.where(there, exposed, 0).sum(-1, keepdims=True) + blank
-        evidence.note(
-            "The reference lacks this time of year, so its daily mean is used", lacking & known(pooled), periods
-        )
-        evidence.note(PARTLY_STORED, lacking & there.any(-1, keepdims=True) & ~there.all(-1, keepdims=True), periods)
+    if (reference := evidence.reference) and (lacking := ~have.any(axis=-1)).any():
+        whole = known(evidence.deaths(reference)).all(axis=-1, keepdims=True)
+        for spans, usable in ((reference, whole), (evidence.units(reference), ~whole)):
+            if len(spans) and (use := lacking & usable).any():
+                died, exposed = _daily_mean(evidence, spans, periods, improvement)
+                pooled, lived = np.where(use, died, pooled), np.where(use, exposed, lived)
+        lacking &= known(pooled)
+        evidence.note("The reference lacks this time of year, so its daily mean is used", lacking, periods)
+        evidence.note(PARTLY_STORED, lacking & ~whole, periods)
     expected = at_rates(evidence, periods, pooled, lived)
 
+    one_year = not improvement and (wanted.sum(axis=-1) == 1).all()
+
     def table() -> LifeTable:
-        """A reference of one year has its published table."""
-        own = evidence.table_of(pooled, lived)
-        if improvement or (wanted.sum(axis=-1) != 1).any():
-            return own
-        return evidence.table(others[wanted.ravel()]).otherwise(own)
+        """A reference of one year has that year's own table."""
+        return evidence.table(others[wanted.ravel()])
 
     def draw(place: int, which: NDArray[np.int64], rng: np.random.Generator, n: int) -> Floats:
         rates = ratio(pooled[:, :, place, which], lived[:, :, place, which], empty=0)[..., None]
@@ -81,7 +83,7 @@ def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: flo
             shared_error(variance, years - 1, float(chance), typical, rng, n)
         )
 
-    return Expectation(expected, table, draw)
+    return Expectation(expected, table if one_year else None, draw)
 
 
 @hookimpl

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mortframe import Baseline, Evidence, Expectation, Floats, Periods, hookimpl
 from mortframe.engine import ratio
 from mortframe_baselines import poisson
-from mortframe_baselines.history import History, Steps, at_rates, lookback
+from mortframe_baselines.history import NO_SEASONS, History, Steps, at_rates, lookback
 from mortframe_baselines.variation import all_ages, counting_noise, shared_error, typical_variance
 
 _YEAR = 365.25
@@ -112,6 +112,8 @@ def expect(evidence: Evidence, periods: Periods, lookback: int) -> Expectation:
     )
     enough = history.years[..., history.fit] > (_LEAST_YEARS - 1 if harmonics else _LEAST_YEARS) - 0.1
     evidence.note("A trend needs three years of annual data, or two of finer data", ~enough.any(axis=0), periods)
+    if not harmonics:
+        evidence.note(NO_SEASONS, enough & (periods.days < 364), periods)
     peopled = np.where(enough, history.exposure.sum(axis=-1)[..., history.fit] > 0, np.nan)
     expected = at_rates(evidence, periods, rates * peopled, peopled)
 

@@ -109,3 +109,26 @@ def test_a_baseline_refuses_what_it_would_ignore(warehouse):
         share(warehouse, baseline="previous-year", reference="2019")
     with pytest.raises(UsageError, match="cause-deleted, life-table"):
         share(warehouse, baseline="trend", cause="flu")
+
+
+def test_a_reference_in_weeks_holds_its_years(warehouse):
+    load_weeks(warehouse, lambda day: 100 * (day.year - 2014))
+    assert share(warehouse, baseline="mean", reference="2016-W01..2019-W52") == approx(3.5 / 6, abs=0.005)
+
+
+@pytest.mark.parametrize("baseline", ["mean", "trend", "karlinsky-kobak"])
+def test_annual_history_serves_a_year_stored_by_month(warehouse, baseline):
+    years, months = (f"{y},3650" for y in range(2010, 2020)), (f"2020-{month:02},600" for month in range(1, 13))
+    load_text(warehouse, " ".join(["period,deaths", *years, *months]), set={"place": "BEL"})
+    assert share(warehouse, baseline=baseline, reference="2010..2019") == approx(3650 / 7200)
+    april = warehouse.compute("excess", period="2020-04", baseline=baseline, reference="2010..2019")
+    assert value(april, "expected_deaths") == approx(300, abs=1)
+    assert said(april, "daily mean")
+
+
+def test_one_places_gap_does_not_move_anothers_daily_mean(warehouse):
+    rows = [f"{place},2020-W{week:02},{100 + week**2}" for place in ("BEL", "NLD") for week in range(1, 20)]
+    load_text(warehouse, " ".join(["place,period,deaths", *(row for row in rows if "NLD,2020-W03" not in row)]))
+    options = {"period": "2020-04", "baseline": "mean", "reference": "2020-01..2020-02"}
+    both, alone = (warehouse.compute("excess", place=place, **options) for place in ((), "BEL"))
+    assert value(both, "expected_deaths", place="BEL") == value(alone, "expected_deaths")

@@ -31,7 +31,8 @@ def test_every_public_name_is_there():
     assert all(getattr(mortframe, name) for name in mortframe.__all__)
 
 
-def test_the_demo_gives_the_published_figures(run, warehouse):
+def test_the_demo_gives_the_published_figures_whatever_else_is_stored(run, warehouse):
+    inv.load_country(warehouse, {2019: 1, 2020: 3}, inv.BROAD, place="USA")
     assert "estimated" in run("demo").stdout
     rows = warehouse.sql("select measure, sex, value from results where analysis = 'demo-2020'").rows()
     found = {(measure, sex): value for measure, sex, value in rows}

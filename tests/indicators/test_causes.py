@@ -102,3 +102,9 @@ def test_a_schedule_weights_the_years_lived_through(causes, folder):
     assert value(result, "years_won") == approx(0.1 * years[0] + 0.05 * years[1])
     (folder / "fertility.csv").write_text("age,rate\n20-29,0.2\n")
     assert "fertility.csv' has changed" in causes.status().analyses["stale"][0]
+
+
+def test_unknown_ages_do_not_push_a_cause_above_all_causes(warehouse):
+    rows = "0-14,all,10 15-44,all,10 45+,all,200 unknown,all,10 0-14,gun,0 15-44,gun,9 45+,gun,1 unknown,gun,10"
+    inv.load_text(warehouse, f"age,cause,deaths {rows}", set={"place": "BEL", "year": "2020"})
+    assert value(warehouse.compute("excess", cause="gun"), "excess_deaths") == approx(20)

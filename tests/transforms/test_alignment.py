@@ -59,14 +59,6 @@ def test_a_window_is_labelled_by_its_last_unit(warehouse):
     assert value(warehouse.compute("excess", period="2020-W10", window=3), "deaths", period="2020-W10") == 27
 
 
-def test_a_total_sums_its_periods(warehouse):
-    inv.load_country(warehouse, {2018: 1, 2019: 1.1, 2020: 1.3})
-    each, total = (warehouse.compute("mul", "pll", period="2019..2020", by=by) for by in ("year", "total"))
-    for measure in ("unfulfilled_years", "pll"):
-        parts = each.frame.filter(measure=measure, sex="total")["value"].sum()
-        assert value(total, measure, period="2019..2020") == approx(parts, rel=0.015)
-
-
 def test_a_missing_count_is_never_estimated_or_taken_as_zero(warehouse):
     gap = (pl.col("year") == 2020) & (pl.col("age") == "50") & (pl.col("sex") == "male")
     deaths = inv.deaths({2019: 1, 2020: 1.2}).with_columns(deaths=pl.when(~gap).then("deaths"))
@@ -149,3 +141,34 @@ def test_suppressed_youngest_ages_are_missing_and_not_left_out(warehouse):
 def test_data_with_no_whole_year_are_computed_for_their_own_periods(warehouse):
     warehouse.load(inv.life_tables({"2010..2014": 1.1, "2015..2019": 1}))
     assert set(warehouse.compute("life-expectancy").frame["period"]) == {"2010..2014", "2015..2019"}
+
+
+def test_a_sum_over_years_is_exactly_the_sum_of_the_years(warehouse):
+    inv.load_country(warehouse, {1917: 1, 1918: 3, 1919: 1.1, 1920: 1.2}, inv.ABRIDGED)
+    each = warehouse.compute("mul", "pll", "yll", period="1918..1920").frame.filter(sex="total")
+    for options in ({"period": "1918..1920", "by": "total"}, {"period": 1920, "window": 3}):
+        total = warehouse.compute("mul", "pll", "yll", intervals=True, draws=100, **options)
+        for measure in ("unfulfilled_years", "pll", "yll"):
+            assert value(total, measure) == approx(each.filter(measure=measure)["value"].sum())
+        assert value(total, "population") == approx(2e6)
+
+
+def test_a_span_gives_the_same_however_it_is_written(warehouse):
+    weekly(warehouse, lambda week: int(week[-2:]) + int(week[:4]) % 10)
+    spans = ("2020-Q3", "2020-07..2020-09", "2020-07-01..2020-09-30")
+    assert len({value(warehouse.compute("excess", period=span, by="total"), "excess_deaths") for span in spans}) == 1
+
+
+@pytest.mark.parametrize(("baseline", "tables"), [("trend", [2020]), ("mean", [2020]), ("previous-year", [2019])])
+def test_a_change_of_method_is_no_change_in_life_expectancy(warehouse, baseline, tables):
+    inv.load_country(warehouse, dict.fromkeys(range(2015, 2021), 1), (0, 15, 65))
+    warehouse.load(inv.life_tables(dict.fromkeys(tables, 1)), name="own")
+    assert value(warehouse.compute("life-expectancy", period=2020, baseline=baseline), "e0_change", "male") == approx(
+        0, abs=1e-6
+    )
+
+
+def test_censuses_far_apart_are_interpolated_whatever_is_asked_for(warehouse):
+    load_text(warehouse, "year,deaths 2001,100 2002,100", set={"place": "BEL"})
+    load_text(warehouse, "date,population 2000-01-01,1000 2020-01-01,3000", set={"place": "BEL"})
+    assert value(warehouse.compute("excess", period=2002), "death_rate") == approx(1e7 / 1250, rel=1e-3)

@@ -69,3 +69,8 @@ def test_repeated_baselines_are_stored_each_and_printed_side_by_side(two, run):
     out = run("compute mul --period 2020 --baseline previous-year --baseline mean --reference 2015..2019").stdout
     assert ["place", "sex", "period", "previous-year", "mean"] in [line.split() for line in out.splitlines()]
     assert two.status().analyses["analysis"].to_list() == ["mul-mean", "mul-previous-year"]
+
+
+def test_one_sex_alone_can_be_backtested(warehouse):
+    warehouse.load(inv.deaths({2018: 1, 2019: 1}, inv.BROAD).filter(sex="female"))
+    assert warehouse.backtest(baseline="previous-year", draws=50).summary["bias"].to_list() == approx([0])
