@@ -24,7 +24,9 @@ from mortframe.cli.context import Settings, data_options, format_option
 @click.option("--reference", multiple=True, metavar="PERIODS", help="The periods that the baseline learns from.")
 @data_options
 @click.option("--cause-deaths", metavar="DATASET", help="The cause's deaths, if not those of --deaths.")
-@click.option("--pattern", metavar="DATASET[:PLACE]", help="Spread all-age totals over age and sex by its death rates.")
+@click.option(
+    "--pattern", metavar="DATASET[:PLACE[:PERIOD]]", help="Spread all-age totals over age and sex by its death rates."
+)
 @click.option("--age-groups", metavar="AGES", help="Compute on wider groups that start at these ages: 0,15,65,85.")
 @click.option("--ungroup", is_flag=True, help="Work on single ages where the deaths come in groups.")
 @click.option("--intervals", is_flag=True, help="95% intervals on every measure.")

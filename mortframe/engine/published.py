@@ -21,6 +21,7 @@ CONTRADICTS = (
 )
 UNCLOSED = "A life table stops without closing, so its last age is taken as the open group"
 EXTRAPOLATED = "A life table has no rate or life expectancy for its open group, so one is extrapolated from below"
+IMPLAUSIBLE = "A life table has over 10 deaths per person-year. Check that its rates are not per 1,000"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,13 @@ def printed_unit(values: Floats) -> float:
     sample = sample[np.isfinite(sample)]
     exact = (d for d in range(11) if np.allclose(sample, sample.round(d), rtol=1e-13, atol=1e-15))
     return 10.0 ** -next(exact, np.inf)
+
+
+def implausible(mx: Floats) -> Bools:
+    """The cells of the open group whose rate no population has had."""
+    cells = np.zeros(mx.shape, dtype=bool)
+    cells[-1] = mx[-1] > 10
+    return cells
 
 
 def _first(*candidates: Floats) -> Floats:
@@ -84,7 +92,7 @@ class _Columns:
         lx, m, a = self.survivors(), self["mx"][:-1], self["ax"][:-1]
         from_lx = 1 - ratio(lx[1:], lx[:-1], empty=0)
         from_lx = np.where((lx[:-1] < 2000 * self.error("lx", "dx")) & np.isfinite(m), np.nan, from_lx)
-        from_m = np.where(a * m < 1, self.n * m / (1 + (self.n - a) * m), np.nan)
+        from_m = np.where((a * m < 1) & (a <= self.n), self.n * m / (1 + (self.n - a) * m), np.nan)
         return _first(self["qx"][:-1], 1 - self["px"][:-1], from_m, from_lx)
 
     def stated_a(self, q: Floats, ex: Floats) -> tuple[Floats, Bools]:
@@ -121,7 +129,7 @@ def complete(ages: Ages, given: Mapping[str, Floats], male: Floats) -> Completed
     if len(ages) < 2:
         raise MortframeError("A life table needs at least two age groups.")
     if given.keys() == {"mx"}:
-        return Completed(from_rates(ages, given["mx"], male), {})
+        return Completed(from_rates(ages, given["mx"], male), {IMPLAUSIBLE: implausible(given["mx"])})
     columns = _Columns(ages, given, male)
     n, m, lx = columns.n, columns["mx"][:-1], columns.survivors()
     enough = np.where(lx > 200 * columns.error("lx", "dx"), lx, np.nan)
@@ -135,7 +143,7 @@ def complete(ages: Ages, given: Mapping[str, Floats], male: Floats) -> Completed
         for _ in range(4):  # the rules for a need m, which needs a
             from_ex = np.clip(ratio(n + ex[1:] - ex[:-1], n + ex[1:] - a), 0, 1)
             rate = _first(m, ratio(q := _first(stated[0], from_ex), n - (n - a) * q))
-            hazard = -np.log1p(-np.minimum(q, 1 - 1e-12)) / n
+            hazard = _first(-np.log1p(-np.minimum(stated[0], 1 - 1e-12)) / n, rate)
             a = np.where(contradicts, constant_hazard(hazard, n), _first(stated[1], columns.rule_a(rate)))
         too_high = np.isnan(stated[0]) & (a * m >= 1)
         a, contradicts = np.where(too_high, constant_hazard(m, n), a), contradicts | too_high
@@ -161,6 +169,7 @@ def complete(ages: Ages, given: Mapping[str, Floats], male: Floats) -> Completed
     no = np.zeros(q.shape, dtype=bool)
     assumed = {
         CONTRADICTS: closed(contradicts, False),
+        IMPLAUSIBLE: implausible(mx),
         UNCLOSED: closed(no, unclosed),
         EXTRAPOLATED: closed(no, extrapolated),
     }

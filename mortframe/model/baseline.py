@@ -89,7 +89,10 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Baseline:
-    """A function from `Evidence`, `Periods` and its options as keywords, to an `Expectation`."""
+    """A function from `Evidence`, `Periods` and its options as keywords, to an `Expectation`.
+
+    The age grid is one that also suits the reference; or else the years before, as many as an option `lookback` says.
+    """
 
     name: str
     help: str

@@ -1,7 +1,9 @@
 """Causes of death: lower-case names, and upper-case ICD-10 codes and ranges."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import pairwise
+from operator import itemgetter
 
 from mortframe.model.errors import MortframeError
 
@@ -63,17 +65,26 @@ def cut_by(cause: str, stored: Iterable[str]) -> list[str]:
     )
 
 
-def outermost(causes: Iterable[str]) -> list[str]:
+def _widest_first(causes: Iterable[str]) -> list[tuple[str, str, str]]:
+    """The codes and ranges as (first, last, name), each before those that it holds."""
+    spans = sorted(((*span, name) for name in causes if (span := _span(name))), key=itemgetter(1, 2), reverse=True)
+    return sorted(spans, key=itemgetter(0))
+
+
+def nested_pairs(causes: Iterable[str]) -> list[tuple[str, str]]:
+    """Each (part, holder) in which one code or range lies within another."""
+    pairs, holders = [], list[tuple[str, str]]()
+    for first, last, name in _widest_first(causes):
+        holders = [(reach, holder) for reach, holder in holders if reach >= first]
+        pairs += [(name, holder) for reach, holder in holders if reach >= last]
+        holders.append((last, name))
+    return pairs
+
+
+def outermost(causes: Collection[str]) -> list[str]:
     """Those that no other holds, so that their deaths can be added."""
-    spans = {name: _span(name) for name in causes}
-    kept = sorted(name for name, span in spans.items() if span is None)
-    coded = sorted(((span, name) for name, span in spans.items() if span), key=lambda each: each[0][1], reverse=True)
-    reach = ""
-    for (first, last), name in sorted(coded, key=lambda each: each[0][0]):
-        if last <= reach:
-            continue
+    kept = set(causes) - {part for part, _ in nested_pairs(causes)}
+    for (_, reach, one), (first, _, other) in pairwise(_widest_first(kept)):
         if first <= reach:
-            raise MortframeError(f"The stored causes {kept[-1]} and {name} overlap, so their deaths cannot be added.")
-        kept.append(name)
-        reach = last
-    return kept
+            raise MortframeError(f"The stored causes {one} and {other} overlap, so their deaths cannot be added.")
+    return sorted(kept)

@@ -23,8 +23,13 @@ def generator(seed: int, *keys: str) -> np.random.Generator:
     return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(repr(keys).encode()).digest()[:16])])
 
 
-def poisson(counts: Floats, rng: np.random.Generator, draws: int) -> Floats:
-    """(age, sex) to (age, sex, draw), keeping the sign. Only what is not the sum of the sexes is drawn."""
+def poisson(counts: Floats, like: Floats, rng: np.random.Generator, draws: int) -> Floats:
+    """(age, sex) to (age, sex, draw), keeping the sign. Only what is not the sum of the sexes is drawn.
+
+    No deaths at all are no proof of no risk. They are drawn as one death spread as `like`, which gives 0 to 3.
+    """
+    if not np.nan_to_num(counts).any():
+        counts = counts + np.nan_to_num(ratio(like, like[:, TOTAL].sum(), empty=0))
     out = np.full((*counts.shape, draws), np.nan)
     have = known(counts)
     have[TOTAL] &= not have[:TOTAL].all()
@@ -40,12 +45,12 @@ def drawn_counts(
     """D, D0 and the shock's deaths (age, sex, draw) around one outcome (age, sex). Each death is drawn once."""
     expected = np.broadcast_to(base.expected_deaths[..., None], (*base.deaths.shape, draws))
     if way == "excess":
-        deaths = poisson(base.deaths, rng, draws)
+        deaths = poisson(base.deaths, base.expected_deaths, rng, draws)
         expected = expected if factors is None else with_total(expected * factors)
         return deaths, expected, deaths - expected
-    shock = poisson(base.shock_deaths, rng, draws)
+    shock = poisson(base.shock_deaths, base.deaths, rng, draws)
     if way == "observed":
-        expected = poisson(base.expected_deaths, rng, draws)
+        expected = poisson(base.expected_deaths, np.zeros(base.deaths.shape), rng, draws)
         return expected + shock, expected, shock
     survive = ratio(base.deaths - base.expected_deaths, base.shock_deaths, empty=1)
     return with_total(expected + shock * survive[..., None]), expected, shock
@@ -71,7 +76,9 @@ def drawn_outcome(
     def spread(values: Floats) -> Floats:
         return np.broadcast_to(values, deaths.shape)
 
-    without = cache(lambda: _moved(base.expected, expected, base.expected_deaths, ages))
+    # With every death as the shock, the table without it is the observed one.
+    moves = (expected, base.expected_deaths) if np.nansum(base.expected_deaths) else (deaths, base.deaths)
+    without = cache(lambda: _moved(base.expected, *moves, ages))
 
     def counterfactual() -> LifeTable:
         """A whole year's table does not move with the counts of a part of it."""
@@ -79,7 +86,7 @@ def drawn_outcome(
             return base.counterfactual.apply(spread)
         if np.array_equal(base.counterfactual.ex, base.expected.ex, equal_nan=True):
             return without()
-        return _moved(base.counterfactual, expected, base.expected_deaths, ages)
+        return _moved(base.counterfactual, *moves, ages)
 
     return Outcome(
         deaths,

@@ -84,7 +84,8 @@ class StoredEvidence:
         self._fine = (
             layout.people if layout.people and set(self.ages.starts) <= set(layout.people.starts) else self.ages
         )
-        self._tables = {ages: StoredTables(inputs.life_tables, ages, note) for ages in (self.ages, self._fine)}
+        grids = (self.ages, self._fine, layout.people or self.ages)
+        self._tables = {ages: StoredTables(inputs.life_tables, ages, note) for ages in grids}
         self._people = None
         if layout.people:
             population, exposures = (
@@ -177,6 +178,14 @@ class StoredEvidence:
         shape = table.mx * np.where(known(people), people, table.Lx)
         return with_total(ungroup(values, ages, shape, self.ages))
 
+    def _implied(self, tables: Callable[[StoredTables], LifeTable], periods: Periods) -> Floats:
+        """m E on the population's own ages, which are then ungrouped if the comparison's are finer."""
+        own = self.layout.people or self.ages
+        deaths = tables(self._tables[own]).mx * self.person_years(periods, own)
+        if own != self._fine:
+            deaths = ungroup(deaths, own, tables(self._tables[self._fine]).mx * self.person_years(periods), self._fine)
+        return with_total(deaths)
+
     def deaths(self, periods: Periods) -> Floats:
         summed = self._deaths.over(periods)
         values = self._aligned(summed, self._deaths.ages, periods)
@@ -185,7 +194,7 @@ class StoredEvidence:
         rates = self._tables[self._fine].published(periods).mx
         if not np.isfinite(rates[0] + np.where(summed.stored, np.nan, 0)).any():
             return values
-        estimate = with_total(self._fine.add_up(rates * self.person_years(periods, self._fine), self.ages))
+        estimate = self._fine.add_up(self._implied(lambda tables: tables.published(periods), periods), self.ages)
         self.note(ESTIMATED, ~summed.stored & known(estimate), periods)
         return np.where(summed.stored, values, estimate)
 
@@ -251,7 +260,9 @@ class StoredEvidence:
 
     def projection(self, periods: Periods) -> tuple[Floats, LifeTable]:
         table, exposure = self._tables[self._fine].interpolated(periods), self.person_years(periods, self._fine)
-        deaths = with_total(table.mx * exposure)
+        deaths = self._implied(
+            lambda tables: table if tables.ages == self._fine else tables.interpolated(periods), periods
+        )
         if len(self._fine) > 1 and np.isnan(table.ex[0, TOTAL]).any():
             years = self.years(periods)
             table = table.otherwise(from_counts(self._fine, deaths / years, exposure / years, _MALE).table)

@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from mortframe.engine.old_age import from_counts
-from mortframe.engine.published import complete
+from mortframe.engine.published import IMPLAUSIBLE, complete, implausible
 from mortframe.engine.rules import MALE_SHARE
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats
@@ -133,6 +133,9 @@ def _build(
             raise MortframeError(f"There are too few deaths to close the table {where(top & rebuilt.too_few)}.")
         table = rebuilt.table
         assumed = {
+            IMPLAUSIBLE: implausible(table.mx),
+            "An impossible `ax` was replaced by that of a constant hazard": ~top
+            & (given.get("ax", table.ax) != table.ax),
             "An empty open group was merged with the one below": top & rebuilt.merged,
             "A group has nobody in it, so no rate was taken from it": (exposure == 0) & (table.mx == 0),
         }

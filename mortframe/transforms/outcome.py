@@ -108,7 +108,7 @@ def _observed(evidence: StoredEvidence, expect: Expect, pieces: Periods, way: st
         expected = np.where((exposure == 0) & known(expected), deaths, expected)
         message = "Deaths at an age with nobody in the population are taken as expected"
         evidence.note(message, np.where(exposure == 0, deaths, 0).sum(axis=0) > 1e-3 * deaths.sum(axis=0), pieces)
-    expected = with_total(expected)
+    expected = with_total(np.where(np.abs(deaths - expected) < 1e-12 * deaths, deaths, expected))  # no shock of dust
     short = pieces.days < WHOLE_YEAR
 
     @cache

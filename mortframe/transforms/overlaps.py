@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from mortframe.model.ages import OPEN
 from mortframe.model.notes import Notes
 from mortframe.model.rows import Rows
 from mortframe.transforms.age_totals import BELOW_PARTS, add_rows
@@ -15,7 +16,13 @@ _LONGEST = [1, 7, 31, 92, 371]  # days in a day, week, month, quarter and year
 def blocks_of(frame: pl.DataFrame, value: str = "value") -> pl.DataFrame:
     """One row for each block. `groups` is its number of age groups, or 0 if it has no known count."""
     groups = pl.when(pl.col(value).count() > 0).then(pl.col("age_start").count()).otherwise(0).cast(pl.Int64)
-    return frame.group_by(BLOCK).agg(pl.col("line", "file").first(), groups=groups, value=pl.col(value).sum())
+    return frame.group_by(BLOCK).agg(
+        pl.col("line", "file").first(),
+        groups=groups,
+        value=pl.col(value).sum(),
+        youngest=pl.col("age_start").min().fill_null(0),
+        oldest=pl.when(pl.col("age_start").is_not_null()).then(pl.col("age_end").fill_null(OPEN)).max().fill_null(OPEN),
+    )
 
 
 def _pairs(left: pl.DataFrame, right: pl.DataFrame, on: list[str]) -> pl.DataFrame:
@@ -44,7 +51,8 @@ def contest(new: pl.DataFrame, old: pl.DataFrame, origin: str = "file") -> tuple
     """
     sex, other = pl.col("sex"), pl.col("sex_right")
     rivals = (sex == other) | (((sex == "total") | (other == "total")) & (sex != "unknown") & (other != "unknown"))
-    pairs = _pairs(new, old, ["place", "cause", "unplaced"]).filter(rivals)
+    ages_meet = (pl.col("youngest") < pl.col("oldest_right")) & (pl.col("youngest_right") < pl.col("oldest"))
+    pairs = _pairs(new, old, ["place", "cause", "unplaced"]).filter(rivals, ages_meet)
     mine, theirs = pl.col("groups").sum().over("id_right", "sex"), pl.col("groups_right").sum().over("id", "sex_right")
     sliver = (pl.len().over("id_right", "sex") == 1) & (2 * pl.col("shared") < pl.col("days_right"))
     finer = (mine > theirs) | ((mine == theirs) & ((sex != "total") | (other == "total")))
@@ -90,7 +98,9 @@ def settle_periods(rows: Rows, frame: pl.DataFrame, rounding: float, notes: Note
         shorter, longer = contest(kept, layer)
         if rows.table == "deaths":
             rests.append(_check_totals(longer, kept, rounding, notes))
-            kept = pl.concat([kept, rests[-1].with_columns(groups=pl.lit(0, pl.Int64)).select(kept.columns)])
+            kept = pl.concat(
+                [kept, rests[-1].with_columns(groups=pl.lit(0, pl.Int64), youngest=0, oldest=OPEN).select(kept.columns)]
+            )
         note_rows(
             notes, "Short periods were dropped for longer ones with finer ages", shorter.filter(pl.col("groups") > 0)
         )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import polars as pl
 
+from mortframe.model.ages import OPEN
 from mortframe.model.notes import Notes
 from mortframe.model.places import Place
 from mortframe.model.rows import COUNT_COLUMN, TABLES
@@ -21,9 +22,11 @@ def uniform(table: str) -> str:
 
 
 def stored_blocks(store: Store, table: str, dataset: str, places: list[str]) -> pl.DataFrame:
-    """One row for each stored place, sex, cause and period."""
+    """One row for each stored place, sex, cause, period and file."""
     return store.frame(
-        f"""select place, sex, cause, period_start, period_end, unplaced, any_value(file_id) as file_id,
+        f"""select place, sex, cause, period_start, period_end, unplaced, file_id,
+                   coalesce(min(age_start), 0) as youngest,
+                   coalesce(max(coalesce(age_end, {OPEN})) filter (age_start is not null), {OPEN}) as oldest,
                    any_value(sparse) as sparse, if(count(value) > 0, count(age_start), 0) as groups, sum(value) as value
             from {uniform(table)} r join (select file_id, sparse from files) using (file_id)
             where dataset = $dataset and place in (select unnest($places::varchar[])) group by all""",
@@ -34,7 +37,7 @@ def stored_blocks(store: Store, table: str, dataset: str, places: list[str]) -> 
 
 def delete_blocks(store: Store, table: str, dataset: str, blocks: pl.DataFrame) -> None:
     """Remove the rows of some of `stored_blocks`."""
-    keys = ["place", "sex"] + ["cause", "unplaced"] * (table == "deaths")
+    keys = ["place", "sex", "file_id"] + ["cause", "unplaced"] * (table == "deaths")
     keys += [] if table == "population" else ["period_start", "period_end"]
     same = [f"t.{key} = b.{key}" for key in keys] + ["t.date = b.period_start"] * (table == "population")
     if len(blocks):

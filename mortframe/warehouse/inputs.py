@@ -15,24 +15,34 @@ _CHOSEN = "join chosen using (dataset, place) where period_end > $start and peri
 
 
 def stored_causes(store: Store, dataset: str | None = None) -> pl.DataFrame:
-    """Each dataset's causes other than `all`."""
+    """Each dataset's causes other than `all`, and whether they were counted from records."""
     return store.frame(
-        "select distinct dataset, cause from deaths where cause <> 'all' and dataset = coalesce($dataset, dataset)",
+        """select dataset, cause, bool_and(file_id in (select file_id from files where sparse)) as sparse
+           from deaths where cause <> 'all' and dataset = coalesce($dataset, dataset) group by dataset, cause""",
         dataset=dataset,
     )
 
 
 def _of_causes(table: str, causes: pl.DataFrame | None) -> tuple[str, dict[str, object]]:
-    """The rows of a table for `all`, or for some pairs of dataset and cause."""
+    """The rows of a table for `all`, or those that go with some pairs of dataset and cause.
+
+    Those are their own rows and, since tables leave out empty rows, the other causes' rows in the same files.
+    """
     if causes is None:
         return f"(select * from {uniform(table)} where cause = '{ALL}')", {}
-    return f"(select * from {uniform(table)} semi join wanted using (dataset, cause))", {"wanted": causes}
+    own = "select distinct file_id, cause = 'all' as whole from deaths semi join wanted using (dataset, cause)"
+    return (
+        f"""(select r.* from {uniform(table)} r join ({own}) using (file_id) join files using (file_id)
+             where sparse or whole = (cause = '{ALL}'))""",
+        {"wanted": causes},
+    )
 
 
 def age_groups(store: Store, table: str, causes: pl.DataFrame | None = None) -> pl.DataFrame:
     """Each dataset's and place's age groups, with the span of time over which each has a known value.
 
     A group that is always missing is listed too, unless others cover its ages: a result needs it all the same.
+    Records start at birth whoever died, which the empty group from 0 to 0 says.
     """
     rows, parameters = _of_causes(table, causes)
     return store.frame(
@@ -43,6 +53,9 @@ def age_groups(store: Store, table: str, causes: pl.DataFrame | None = None) -> 
                 from {rows} group by all
             )
             select * exclude (known) from groups where known
+            union all
+            select dataset, place, 0, 0, min(period_start), max(period_end) from groups
+            where dataset in (select dataset from files where sparse) group by dataset, place
             union all
             select * exclude (known) from groups g
             where not known and (dataset, place) in (select dataset, place from groups where known) and not exists (
@@ -90,21 +103,18 @@ def counts(store: Store, table: str, chosen: pl.DataFrame, start: np.datetime64,
     )
 
 
-def cause_counts(
+def cause_parts(
     store: Store, causes: pl.DataFrame, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64
 ) -> pl.DataFrame:
-    """For each cause `asked` for, the sum of its (dataset, cause). Where records were counted, every period has a
-    row, whose `asked` is null.
+    """The rows of some (asked, dataset, cause).
 
     A running total that opens near zero gets a row of no deaths, marked `lead_in`, for the earlier part of its year.
     """
     return store.frame(
-        f"""with counted as (select file_id from files where sparse),
-            own as (from deaths join wanted using (dataset, cause) semi join chosen using (dataset, place)),
+        f"""with own as (from deaths join wanted using (dataset, cause) semi join chosen using (dataset, place)),
             openings as (
-                select asked, dataset, place, sex, age_start, age_end, min(period_start) as opens
-                from own where cumulative_deaths is not null
-                group by asked, dataset, place, sex, age_start, age_end, cause
+                select asked, cause, dataset, place, sex, age_start, age_end, min(period_start) as opens
+                from own where cumulative_deaths is not null group by all
                 having arg_min(deaths, period_start) <= max(cumulative_deaths) / 100 and dayofyear(opens) > 1
             ),
             cells as (
@@ -115,14 +125,35 @@ def cause_counts(
                 from openings
                 anti join (select dataset, place from own where cumulative_deaths is null) using (dataset, place)
             )
-            select asked, {_SLOT}, age_start, age_end, period_start, period_end, unplaced, lead_in,
-                   if(count(deaths) = count(*), sum(deaths), null) as value,
-                   coalesce(bool_or(file_id in (from counted)), false) as sparse, count(*) as parts
-            from cells {_CHOSEN} group by all
-            union all
-            select distinct null, {_SLOT}, null, null, period_start, period_end, false, false, 0, true, 0
-            from deaths {_CHOSEN} and cause = 'all' and not unplaced and file_id in (from counted)""",
+            select asked, cause, {_SLOT}, age_start, age_end, period_start, period_end, unplaced, lead_in,
+                   deaths as value, coalesce(file_id in (select file_id from files where sparse), false) as sparse
+            from cells {_CHOSEN}""",
         wanted=causes,
+        chosen=chosen,
+        **_span(start, end),
+    )
+
+
+def cause_files(store: Store, causes: pl.DataFrame) -> pl.DataFrame:
+    """The files in which each cause `asked` for has a row, among those of records or of several causes."""
+    return store.frame(
+        """with listed as materialized (select distinct dataset, cause, file_id from deaths)
+           select distinct asked, file_id from listed join wanted using (dataset, cause)
+           where file_id in (select file_id from listed group by all having count(*) > 1)""",
+        wanted=causes,
+    )
+
+
+def cells_of_files(
+    store: Store, files: pl.DataFrame, chosen: pl.DataFrame, start: np.datetime64, end: np.datetime64
+) -> pl.DataFrame:
+    """The cells that some files have for any cause. For records, one of unknown age stands for each period."""
+    return store.frame(
+        f"""select distinct file_id, sparse, {_SLOT}, if(sparse, null, age_start) as age_start,
+                   if(sparse, null, age_end) as age_end, period_start, period_end, unplaced
+            from deaths join (select file_id, sparse from files semi join listed using (file_id)) using (file_id)
+            {_CHOSEN} and not unplaced and if(sparse, cause = '{ALL}', age_start is not null and sex <> 'unknown')""",
+        listed=files,
         chosen=chosen,
         **_span(start, end),
     )

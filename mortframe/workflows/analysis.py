@@ -106,8 +106,10 @@ class Analysis:
         if self._stored_causes.is_empty() or batch.layout.pattern:
             return {}
         causes = breakdown_causes(self._stored_causes)
-        groups = inputs.age_groups(self.store, "deaths", causes.parts).filter(pl.col("age_start") > 0)
-        able = dict(groups.group_by("place").agg(pl.col("dataset").unique()).iter_rows())
+        groups = inputs.age_groups(self.store, "deaths", causes.parts).drop_nulls("age_start")
+        able = dict(
+            groups.filter(pl.col("age_start") > 0).group_by("place").agg(pl.col("dataset").unique()).iter_rows()
+        )
         choices = {}
         for place in batch.places:
             own, others = self.choices[place][DEATHS], able.get(place, [])
@@ -119,7 +121,7 @@ class Analysis:
         rows = set(used.select("age_start", pl.col("age_end").fill_null(OPEN)).iter_rows())
         if not rows:
             return {}
-        ages = Ages.shared(rows | {(0, min(rows)[0])}, batch.layout.ages.groups)
+        ages = Ages.shared(rows | {(0, 0)}, batch.layout.ages.groups)
         evidence = self._evidence(batch, causes, choices)
         return {name: evidence.counting_only(name, ages) for name in causes.names(used["dataset"].unique().to_list())}
 
@@ -127,6 +129,14 @@ class Analysis:
         layout = batch.layout
         if layout.ages.starts[0]:
             evidence.note(f"The data start at age {layout.ages.starts[0]}, so younger people are left out", True)
+        if evidence.reference:
+            message = "The reference holds some of the period itself, which draws the baseline towards it"
+            evidence.note(message, batch.timeline.targets.days_in(evidence.reference)[None] > 6, batch.timeline.targets)
+        if self.method.way == "excess" and self.method.baseline.item.projects:
+            own = [[self.choices[place][DEATHS] in (None, self.choices[place][TABLES])] for place in batch.places]
+            evidence.note(
+                "The life tables come from the same dataset as the deaths, and may hold the shock itself", own
+            )
         if self.patterns and not layout.pattern:
             evidence.note("The deaths have ages of their own, so --pattern was not used", True)
         for place in batch.places if layout.pattern else ():

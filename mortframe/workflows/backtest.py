@@ -42,12 +42,13 @@ class Backtest:
     notes: list[Note]
 
 
-def _cases(store: Store, plugins: Plugins, request: Request, progress: Progress) -> pl.DataFrame:
+def _cases(store: Store, plugins: Plugins, request: Request, notes: Notes, progress: Progress) -> pl.DataFrame:
     method = method_of(plugins, request)
     analysis = Analysis(store, request, method, method.keywords(RecordingLookup(store)))
     parts = [rows for part in analysis.parts(progress) for rows in part.rows["value"]]
     if not parts:
         raise analysis.nothing()
+    notes.extend(analysis.notes)
     rows = pl.concat(parts).filter(pl.col("sex") == pl.col("sex").max().over("place"))  # the total, or the one sex
     deaths = rows.filter(measure="deaths").select(*_KEYS, deaths="value")
     return deaths.join(rows.filter(measure="error"), on=_KEYS).select(
@@ -57,6 +58,29 @@ def _cases(store: Store, plugins: Plugins, request: Request, progress: Progress)
         expected_deaths=pl.col("deaths") + pl.col("value"),
         error_lower="lower",
         error_upper="upper",
+    )
+
+
+def _summary(cases: pl.DataFrame) -> pl.DataFrame:
+    """Errors are shares of each place's mean deaths, so that a month with few or none does not swamp them."""
+    typical, low, high = (
+        pl.col("deaths").mean().over("baseline", "place") / 100,
+        pl.col("error_lower"),
+        pl.col("error_upper"),
+    )
+    shares = cases.with_columns(
+        error=(pl.col("expected_deaths") - pl.col("deaths")) / typical, width=(high - low) / typical
+    )
+    return (
+        shares.filter(typical > 0)
+        .group_by("baseline", maintain_order=True)
+        .agg(
+            cases=pl.len(),
+            bias=pl.col("error").mean(),
+            mean_absolute_error=pl.col("error").abs().mean(),
+            coverage=100 * ((low <= 0) & (high >= 0)).mean(),
+            width=pl.col("width").median(),
+        )
     )
 
 
@@ -72,7 +96,7 @@ def backtest(store: Store, plugins: Plugins, options: dict[str, Any], progress: 
     found = []
     for request in requests_of(plugins, [_TOTALS.name], None, options | {"baseline": names}).values():
         try:
-            found.append(_cases(store, plugins, replace(request, intervals=True), progress))
+            found.append(_cases(store, plugins, replace(request, intervals=True), notes, progress))
         except MortframeError as problem:
             if given or (request.baseline == names[-1] and not found):
                 raise
@@ -80,7 +104,7 @@ def backtest(store: Store, plugins: Plugins, options: dict[str, Any], progress: 
                 "Baselines that cannot be used here were left out",
                 detail=f"{request.baseline}: {problem}".split("\n")[0].rstrip("."),
             )
-    cases = pl.concat(found).filter(pl.col("deaths") > 0)
+    cases = pl.concat(found)
     shared = cases.filter(pl.len().over(_KEYS) == len(found))
     if shared.is_empty():
         raise MortframeError("No period can be computed by all of these baselines. Name fewer with --baseline.")
@@ -89,16 +113,4 @@ def backtest(store: Store, plugins: Plugins, options: dict[str, Any], progress: 
         notes.add("Cases that some baseline cannot compute were left out for all", detail=f"{left:,}")
     if not options.get("period"):
         notes.add("Every stored year was tried, shocks included. Choose ordinary years with --period")
-    error, low, high = (
-        100 * (pl.col("expected_deaths") / pl.col("deaths") - 1),
-        pl.col("error_lower"),
-        pl.col("error_upper"),
-    )
-    summary = shared.group_by("baseline", maintain_order=True).agg(
-        cases=pl.len(),
-        bias=error.mean(),
-        mean_absolute_error=error.abs().mean(),
-        coverage=100 * ((low <= 0) & (high >= 0)).mean(),
-        width=(100 * (high - low) / pl.col("deaths")).median(),
-    )
-    return Backtest(summary, shared.sort(_KEYS, maintain_order=True), list(notes))
+    return Backtest(_summary(shared), shared.sort(_KEYS, maintain_order=True), list(notes))

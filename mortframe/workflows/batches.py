@@ -78,6 +78,7 @@ def _layout(
 ) -> tuple[Ages, Ages, Ages, Ages | None, Ages | None]:
     """The grids of a `Layout`, from the groups of each role."""
     deaths, cause, people, tables = groups
+    cause = cause | {(0, 0)} if cause else cause  # it has no say in where the ages start
     wanted = Ages(asked).groups if asked else []
     spreads = [bool(pattern) and Ages.shared(each).starts == (0,) and bool(each) for each in (deaths, cause)]
     counted = [
@@ -89,6 +90,8 @@ def _layout(
         raise MortframeError(
             f"--age-groups cannot start a group at {absent[0]}: the data share the ages {listing(own, 30)}."
         )
+    if any(spreads) and ages.starts[0]:
+        raise MortframeError(f"--pattern spreads the deaths of all ages, but the age groups start at {ages.starts[0]}.")
     fine = Ages(tuple(age for age in Ages.shared(people).starts if age >= ages.starts[0]) or (0,)) if people else None
     grids = [ages, ages]
     if ungroup and len(ages) > 1:
@@ -143,6 +146,17 @@ def _grids(groups: Groups, choices: Mapping[str, Choice]) -> dict[str, _Grids]:
     return {place: _Grids(each) for place, each in rows.items()}
 
 
+def _groups_for(target: Periods, grids: _Grids, request: Request, method: Method) -> tuple[frozenset[Group], ...]:
+    """The groups in use in a target and in what its baseline learns from, unless far years would cost all the ages."""
+    if method.way != "excess":
+        return grids.during(target)
+    if request.reference:
+        return grids.during(target + Periods.parse(request.reference))
+    years = method.values[method.baseline.item.name].get("lookback", 1)
+    far = grids.during(target + Periods(target.years_earlier(years).start, target.years_earlier().end))
+    return far if len(Ages.shared(*far[:-1])) > 1 else grids.during(target + target.years_earlier())
+
+
 def chosen(choices: Mapping[str, Choice], role: str) -> pl.DataFrame:
     """Rows of (slot, place, dataset) for the places that have a dataset in a role."""
     columns = {"place": list(choices), "dataset": [choice[role] for choice in choices.values()]}
@@ -171,10 +185,7 @@ def plan(
 
         targets: dict[tuple[frozenset[Group], ...], list[int]] = {}
         for target in range(0 if grids[place].constant else len(timeline.targets)):
-            used = timeline.targets[target]
-            if method.way == "excess":
-                used += Periods.parse(request.reference) if request.reference else used.years_earlier()
-            targets.setdefault(grids[place].during(used), []).append(target)
+            targets.setdefault(_groups_for(timeline.targets[target], grids[place], request, method), []).append(target)
         for own, some in (targets or {grids[place].during(): []}).items():
             pattern = patterns[place].ages if place in patterns else None
             layout = Layout(*_layout(own, pattern, request.age_groups, request.ungroup), unit, week_start)

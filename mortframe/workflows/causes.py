@@ -13,7 +13,7 @@ _MOST_TO_BREAK_DOWN = 40
 
 @dataclass(frozen=True)
 class Causes:
-    """Rows of (`asked`, `dataset`, `cause`): the stored causes to add up for each one asked for."""
+    """Rows of (`asked`, `dataset`, `cause`): the stored causes within each one asked for."""
 
     parts: pl.DataFrame
 
@@ -27,8 +27,14 @@ class Causes:
         return self.parts.filter(pl.col("dataset").is_in(datasets))["asked"].unique().sort().to_list()
 
 
-def _by_dataset(stored: pl.DataFrame) -> list[tuple[str, list[str]]]:
-    return list(stored.group_by("dataset").agg("cause").sort("dataset").iter_rows())
+def _by_dataset(stored: pl.DataFrame) -> list[tuple[str, list[str], bool]]:
+    """Each dataset's causes, and whether they are from records, where no code holds another's deaths."""
+    return list(
+        stored.sort("dataset", "cause")
+        .group_by("dataset", maintain_order=True)
+        .agg("cause", pl.col("sparse").all())
+        .iter_rows()
+    )
 
 
 def asked_causes(cause: str, stored: pl.DataFrame, notes: Notes) -> Causes:
@@ -36,19 +42,19 @@ def asked_causes(cause: str, stored: pl.DataFrame, notes: Notes) -> Causes:
     if cause in (ALL, EXCESS):
         return Causes.of([])
     rows = []
-    for dataset, names in _by_dataset(stored):
+    for dataset, names, sparse in _by_dataset(stored):
         inside = names if cause == EACH else stored_parts(cause, names)
-        parts = outermost(inside)
+        parts = inside if sparse else outermost(inside)
         if cause == EACH and len(parts) < len(inside):
             nested = listing(sorted(set(inside) - set(parts)))
             notes.add("Causes that lie within another stored cause get no result of their own", detail=nested)
-        if cause not in parts and (cut := cut_by(cause, names)):
+        if (sparse or cause not in parts) and (cut := cut_by(cause, names)):
             raise MortframeError(f"The cause {cause} cuts through {listing(cut)}, which '{dataset}' stores whole.")
         if parts and cause not in (EACH, *parts):
             notes.add(
                 f"The cause {cause} is the sum of the stored causes within it", detail=f"{dataset}: {listing(parts, 6)}"
             )
-        rows += [(part if cause == EACH else cause, dataset, part) for part in parts]
+        rows += [(part, dataset, part) for part in parts] if cause == EACH else [(cause, dataset, p) for p in inside]
     if not rows:
         raise MortframeError(f"No deaths are stored for the cause '{cause}'. {suggestion(cause, set(stored['cause']))}")
     return Causes.of(rows)
@@ -57,8 +63,8 @@ def asked_causes(cause: str, stored: pl.DataFrame, notes: Notes) -> Causes:
 def breakdown_causes(stored: pl.DataFrame) -> Causes:
     """Every stored cause, for a breakdown. A dataset with many ICD-10 codes is broken down by chapter."""
     rows = []
-    for dataset, names in _by_dataset(stored):
-        parts = outermost(names)
+    for dataset, names, sparse in _by_dataset(stored):
+        parts = names if sparse else outermost(names)
         chapters = CHAPTERS if len(parts) > _MOST_TO_BREAK_DOWN else ()
         chapter_of = {part: chapter for chapter in chapters for part in stored_parts(chapter, parts)}
         rows += [(chapter_of.get(part, part), dataset, part) for part in parts]

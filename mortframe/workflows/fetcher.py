@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from mortframe.model.notes import Notes
 from mortframe.model.periods import Periods
+from mortframe.transforms.cause_rows import cause_rows
 from mortframe.transforms.cells import note_rows, periods_of
 from mortframe.transforms.counts import Fetch
 from mortframe.warehouse import inputs
@@ -15,6 +17,9 @@ from mortframe.warehouse.store import Store
 from mortframe.workflows.batches import chosen
 from mortframe.workflows.causes import Causes
 from mortframe.workflows.choice import CAUSE, Choice
+
+_LEAD_IN = "A running total opens near zero, so the earlier part of its year counts as no deaths"
+_UNLISTED = "Where a table has other causes but no row for this one, it counts as none, though it may be suppressed"
 
 Span = tuple[np.datetime64, np.datetime64]
 Read = dict[tuple[str, str, str, str], Span]
@@ -31,7 +36,7 @@ class Fetcher:
     period: str | None
     notes: Notes
     read: Read
-    _by_cause: dict[Span, dict[str | None, pl.DataFrame]] = field(default_factory=dict)
+    _held: dict[Span, tuple[dict[str | None, pl.DataFrame], pl.DataFrame]] = field(default_factory=dict)
 
     def _record(self, role: str, table: str, rows: pl.DataFrame, span: Span) -> None:
         slots = set(rows["slot"].unique())
@@ -54,32 +59,37 @@ class Fetcher:
 
         return fetch
 
-    def _note(self, rows: pl.DataFrame) -> None:
-        counted = rows.filter(~pl.col("sparse"), ~pl.col("lead_in"), pl.col("age_start").is_not_null())
-        for place in counted.filter(pl.col("parts").n_unique().over("asked", "place") > 1)["place"].unique().sort():
-            self.notes.add(
-                "Some of the causes added up have no row in some cells, and count as none there", place=place
-            )
-        early = rows.filter("lead_in")
+    def _note(self, cause: str, rows: pl.DataFrame) -> None:
+        rows = rows.filter(pl.col("lead_in") | pl.col("unlisted")).join(chosen(self.choices, CAUSE), on="slot")
         if self.period:
-            early = early.filter(periods_of(early).days_in(Periods.parse(self.period)) > 0)
-        note_rows(
-            self.notes, "A running total opens near zero, so the earlier part of its year counts as no deaths", early
-        )
+            rows = rows.filter(periods_of(rows).days_in(Periods.parse(self.period)) > 0)
+        note_rows(self.notes, _LEAD_IN, rows.filter("lead_in"))
+        for place in rows.filter("unlisted")["place"].unique().sort():
+            self.notes.add(_UNLISTED, place=place, detail=cause)
+
+    @cached_property
+    def _files(self) -> pl.DataFrame:
+        return inputs.cause_files(self.store, self.causes.parts)
+
+    def _of_causes(self, span: Span) -> tuple[dict[str | None, pl.DataFrame], pl.DataFrame]:
+        """All the causes are read at once, as there may be thousands."""
+        if span not in self._held:
+            pairs = chosen(self.choices, CAUSE)
+            rows = inputs.cause_parts(self.store, self.causes.parts, pairs, *span)
+            cells = inputs.cells_of_files(self.store, self._files, pairs, *span)
+            self._record(CAUSE, "deaths", pl.concat(each.select("slot") for each in (rows, cells)), span)
+            self._held[span] = {None: rows.clear()} | {key: part for (key,), part in rows.group_by("asked")}, cells
+        return self._held[span]
 
     def cause(self, name: str) -> Fetch:
-        """One cause's deaths. All the causes are read at once, as there may be thousands."""
+        """One cause's deaths."""
 
         def fetch(start: np.datetime64, end: np.datetime64) -> pl.DataFrame:
-            if (start, end) not in self._by_cause:
-                pairs = chosen(self.choices, CAUSE)
-                rows = inputs.cause_counts(self.store, self.causes.parts, pairs, start, end)
-                self._record(CAUSE, "deaths", rows, (start, end))
-                self._note(rows.join(pairs, on="slot"))
-                self._by_cause[start, end] = {None: rows.clear()} | {
-                    key: part for (key,), part in rows.group_by("asked")
-                }
-            parts = self._by_cause[start, end]
-            return pl.concat([parts[None], parts.get(name, parts[None].clear())])
+            parts, cells = self._of_causes((start, end))
+            own = cells.filter(pl.col("file_id").is_in(self._files.filter(asked=name)["file_id"].implode()))
+            rows = cause_rows(parts.get(name, parts[None]), own)
+            if rows["lead_in"].any() or rows["unlisted"].any():
+                self._note(name, rows)
+            return rows
 
         return fetch

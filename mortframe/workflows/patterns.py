@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from mortframe.model.ages import OPEN, Ages, Group
-from mortframe.model.arrays import known
+from mortframe.model.arrays import Floats, known
 from mortframe.model.causes import ALL, EACH, outermost, stored_parts
 from mortframe.model.errors import MortframeError, UsageError, listing
 from mortframe.model.notes import Notes
@@ -20,9 +20,11 @@ from mortframe.transforms.pattern import Pattern
 from mortframe.transforms.people import People
 from mortframe.warehouse import catalogue, inputs
 from mortframe.warehouse.store import Store
-from mortframe.workflows.choice import PEOPLE, Choice, Groups, check_dataset
+from mortframe.workflows.causes import Causes
+from mortframe.workflows.choice import PEOPLE, ROLES, Choice, Groups, check_dataset
+from mortframe.workflows.fetcher import Fetcher
 
-_NEAR = 3 * 366 * DAY
+_RECENT = 5 * 365 * DAY
 
 
 def _groups(rows: pl.DataFrame) -> list[Group]:
@@ -34,7 +36,7 @@ class PatternReader:
 
     def __init__(self, store: Store, request: Request, cause: str, groups: Groups, notes: Notes) -> None:
         self._store, self._request, self._people, self._notes = store, request, groups[PEOPLE], notes
-        self.dataset, _, self._lender = str(request.pattern).partition(":")
+        self.dataset, self._lender, self._period = [*str(request.pattern).split(":", 2), "", ""][:3]
         check_dataset(store, self.dataset)
         if cause == EACH:
             raise UsageError("--pattern cannot go with --cause each: every cause has an age pattern of its own.")
@@ -52,16 +54,14 @@ class PatternReader:
         self.used: dict[str, str] = {}
         """The dataset that gave each lender's population."""
 
-    def _deaths(self, place: str, ages: Ages) -> tuple[Periods, np.ndarray]:
-        """A place's deaths over its stored periods, or over those of them near the time asked for."""
+    def _deaths(self, place: str, ages: Ages) -> tuple[Periods, Floats]:
+        """A place's deaths in the period named, or else in its last five years."""
         chosen = pl.DataFrame({"slot": 0, "place": place, "dataset": self.dataset})
         spans = periods_of(inputs.periods(self._store, "deaths", chosen, self.causes))
-        if self._request.period:
-            asked = Periods.parse(self._request.period)
-            near = spans.days_in(Periods(asked.start - _NEAR, asked.end + _NEAR)) > 0
-            spans = spans[near] if near.any() else spans
-        spans = spans.merged()
-        counts = Counts(partial(inputs.cause_counts, self._store, self.causes, chosen), ages, 1)
+        spans = (Periods.parse(self._period) if self._period else spans[spans.end > spans.end.max() - _RECENT]).merged()
+        choice = dict.fromkeys(ROLES, self.dataset)
+        fetcher = Fetcher(self._store, {place: choice}, Causes(self.causes), None, Notes(), {})
+        counts = Counts(fetcher.cause(self.causes["asked"][0]), ages, 1)
         return spans, counts.over(spans).values[:, :, 0].sum(axis=-1)
 
     def _read(self, place: str, preferred: list[str | None]) -> Pattern | str:

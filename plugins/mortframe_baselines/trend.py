@@ -16,7 +16,11 @@ _LEAST_YEARS = 3
 _HARMONICS = {"year": 0, "quarter": 1}  # and two for finer units
 _SLOPE_SPREAD = (0.03, 0.01)  # of all ages' yearly slope around 0, and of one age's around that
 _SEASON_SPREAD = (0.3, 0.05)
+_SEASON = 46  # days on either side
 _WANDER = 0.25  # the yearly variance of a level that persists, over that of the noise that does not
+
+Cell = tuple[int, int, int]
+"""A sex, a place and a fit."""
 
 
 def _design(units: Periods, origin: Floats, harmonics: int) -> Floats:
@@ -63,38 +67,52 @@ class _Errors:
     periods: Periods
     expected: Floats
 
-    def _variance(
-        self, cell: tuple[int, int, int], year: NDArray[np.int64], among: NDArray[np.bool_], fitted: int
-    ) -> float:
-        observed, mean = (np.bincount(year[among], each[cell][among]) for each in (self.observed, self.fitted))
-        errors = np.log((observed[mean > 0] + 0.5) / (mean[mean > 0] + 0.5))
-        return float((errors**2).sum() / (len(errors) - fitted)) if len(errors) > fitted else np.nan
+    def _within_year(self, cell: Cell, units: Periods, yearly: Floats, asked: Periods) -> tuple[float, float]:
+        """The variance by which spells as long as `asked` strayed from their year at that season, and its freedom."""
+        length = max(round(asked.days.sum() / units.days.mean()), 1)
+        observed, mean, have = (
+            np.convolve(each, np.ones(length), "same")[: len(units)]
+            for each in (self.observed[cell], self.fitted[cell] * yearly, self.history.have[cell])
+        )
+        phase = (units.middle - asked.middle.mean() + _YEAR / 2) % _YEAR - _YEAR / 2
+        errors = np.log((observed + 0.5) / (mean + 0.5))[(have == length) & (np.abs(phase) <= _SEASON)]
+        return (float((errors**2).mean()) if len(errors) else np.nan), len(errors) / max(length, 30 / units.days.mean())
 
     def draw(self, place: int, which: NDArray[np.int64], rng: np.random.Generator, n: int) -> Floats:
-        """The line's error is judged from the yearly residuals, and the period's own from those of its season."""
+        """A year's error is judged from the yearly residuals. A shorter period strays from its year as well."""
         history, asked = self.history, self.periods[which]
         fit = int(history.fit[which[0]])
-        cell = history.sex(place, fit), place, fit
-        units, have = history.units[history.index[fit]], history.have[cell]
+        cell, units = (history.sex(place, fit), place, fit), history.units[history.index[fit]]
         learnt, year = np.unique(units.year, return_inverse=True)
-        learnt = learnt[np.bincount(year, have) > 0]
+        observed, mean, have = (np.bincount(year, each[cell]) for each in (self.observed, self.fitted, history.have))
+        yearly, learnt = (observed + 0.5) / (mean + 0.5), learnt[have > 0].astype(float)
         years, of = np.unique(asked.year, return_inverse=True)
-        inflation, leverage = _inflation(
-            learnt.astype(float), years.astype(float), np.bincount(of, asked.days) / asked.days.sum()
+        inflation, leverage = _inflation(learnt, years.astype(float), np.bincount(of, asked.days) / asked.days.sum())
+        variance = float(ratio((np.log(yearly) ** 2).sum() * inflation, len(learnt) - 2))
+
+        deaths, length = self.expected[:, :, place, which].sum(axis=-1), asked.days.sum() / _YEAR
+        evidence, total = deaths / length / leverage, float(all_ages(deaths)) + 0.5
+        chance = min(length, 1) / total
+        shared = shared_error(
+            variance, len(learnt) - 2, chance + leverage * length / total, typical_variance(1) * inflation, rng, n
         )
-        variance = self._variance(cell, year, have, 2) * inflation
-        typical, length = typical_variance(1) * inflation, asked.days.sum() / _YEAR
-        if length < 0.99:
-            phase = (units.middle[:, None] - asked.middle + _YEAR / 2) % _YEAR - _YEAR / 2
-            season = have & (np.abs(phase) <= np.maximum(asked.days, units.days[:, None]) / 2).any(axis=1)
-            variance += np.fmax(self._variance(cell, year, season, 0) - self._variance(cell, year, have, 0), 0)
-            typical += typical_variance(length) - typical_variance(1)
-        deaths = self.expected[:, :, place, which].sum(axis=-1)
-        evidence = deaths / length / leverage
-        chance = 1 / (all_ages(deaths) + 0.5) + 1 / (all_ages(evidence) + 0.5)
-        return counting_noise(evidence, rng, n) * np.exp(
-            shared_error(variance, len(learnt) - 2, float(chance), typical, rng, n)
-        )
+        if length < 0.99 and units.days.mean() < 300:
+            variance, freedom = self._within_year(cell, units, yearly[year], asked)
+            shared += shared_error(
+                variance, freedom, 1 / total - chance, typical_variance(length) - typical_variance(1), rng, n
+            )
+        return counting_noise(evidence, rng, n) * np.exp(shared)
+
+
+def _enough(history: History, periods: Periods, seasonal: bool) -> NDArray[np.bool_]:
+    """Three years; or two in all seasons; or three of the period's own season: (sex, place, period)."""
+    enough = history.years[..., history.fit] > _LEAST_YEARS - seasonal - 0.1
+    if seasonal and not enough.all():
+        units = history.index[history.fit]
+        phase = (history.units.middle[units] - periods.middle[:, None] + _YEAR / 2) % _YEAR - _YEAR / 2
+        at_season = np.abs(phase) <= history.units.days[units] / 2
+        enough |= ((history.have[:, :, history.fit] & at_season).sum(axis=-1) >= _LEAST_YEARS) & (periods.days < 100)
+    return np.asarray(enough)
 
 
 def expect(evidence: Evidence, periods: Periods, lookback: int) -> Expectation:
@@ -110,7 +128,7 @@ def expect(evidence: Evidence, periods: Periods, lookback: int) -> Expectation:
         steps.add_up(np.exp((b[..., fit, :] * _design(steps.units, origin[fit], harmonics)).sum(axis=-1)) * steps.days)
         / periods.days
     )
-    enough = history.years[..., history.fit] > (_LEAST_YEARS - 1 if harmonics else _LEAST_YEARS) - 0.1
+    enough = _enough(history, periods, harmonics > 0)
     evidence.note("A trend needs three years of annual data, or two of finer data", ~enough.any(axis=0), periods)
     if not harmonics:
         evidence.note(NO_SEASONS, enough & (periods.days < 364), periods)

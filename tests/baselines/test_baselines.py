@@ -132,3 +132,19 @@ def test_one_places_gap_does_not_move_anothers_daily_mean(warehouse):
     options = {"period": "2020-04", "baseline": "mean", "reference": "2020-01..2020-02"}
     both, alone = (warehouse.compute("excess", place=place, **options) for place in ((), "BEL"))
     assert value(both, "expected_deaths", place="BEL") == value(alone, "expected_deaths")
+
+
+def test_the_lookback_spans_a_change_of_age_groups(warehouse):
+    warehouse.load(inv.deaths({year: FALLING[year] ** 2 for year in range(2010, 2016)}, inv.BROAD[:-1]), name="own")
+    warehouse.load(inv.deaths({year: FALLING[year] for year in range(2016, 2021)}, inv.BROAD), name="own")
+    assert share(warehouse, baseline="trend") == approx(share(warehouse, reference="2010..2019"))
+
+
+def test_a_trend_can_learn_from_one_season(warehouse):
+    load_text(warehouse, "period,deaths " + " ".join(f"{y}-04,300" for y in range(2015, 2021)), set={"place": "BEL"})
+    assert share(warehouse, "2020-04", reference="2015..2019") == approx(1)
+
+
+def test_a_reference_that_holds_the_period_is_noted(warehouse):
+    inv.load_country(warehouse, FALLING, inv.BROAD)
+    assert said(warehouse.compute("excess", period=2020, reference="2015..2020"), "the period itself")

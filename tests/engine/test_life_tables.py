@@ -167,3 +167,14 @@ def test_ungrouping_keeps_each_total_and_never_goes_negative(counts):
 def test_a_cause_is_kept_within_all_deaths_at_each_age():
     parts = capped(np.array([3.0, 3, 1]), np.array([1.0, 9, 1]), Ages((0, 2)), Ages((0, 1, 2)))
     assert_allclose(parts, [1, 5, 1])
+
+
+def test_an_impossible_ax_gives_way_with_a_warning():
+    with pytest.warns(UserWarning, match="contradict"):
+        table = life_table(age=ABRIDGED, mx=abridged(), ax=np.array(ABRIDGED) + 2.5)
+    assert table.ex[0] == pytest.approx(life_table(age=ABRIDGED, mx=abridged(), sex="male").ex[0], abs=0.3)
+
+
+def test_rates_per_thousand_are_flagged():
+    with pytest.warns(UserWarning, match="per 1,000"):
+        life_table(age=ABRIDGED, mx=1000 * abridged(), sex="male")

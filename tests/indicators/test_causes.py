@@ -108,3 +108,33 @@ def test_unknown_ages_do_not_push_a_cause_above_all_causes(warehouse):
     rows = "0-14,all,10 15-44,all,10 45+,all,200 unknown,all,10 0-14,gun,0 15-44,gun,9 45+,gun,1 unknown,gun,10"
     inv.load_text(warehouse, f"age,cause,deaths {rows}", set={"place": "BEL", "year": "2020"})
     assert value(warehouse.compute("excess", cause="gun"), "excess_deaths") == approx(20)
+
+
+def test_a_code_is_nested_only_where_its_range_is_stored(warehouse):
+    rows = "A,2019,I20-I25,9 A,2019,I21,4 A,2019,all,50 A,2020,I21,5 A,2020,I50,2 A,2020,all,50"
+    inv.load_text(warehouse, f"place,year,cause,deaths {rows}")
+    result = warehouse.compute("excess", cause="I00-I99")
+    assert result.frame.filter(measure="excess_deaths")["value"].to_list() == [9, 7]
+
+
+def test_a_cause_with_no_rows_for_the_young_or_for_men_keeps_the_whole_population(warehouse):
+    inv.load_country(warehouse, {2020: 1}, inv.BROAD)
+    some, other = (inv.deaths({2020: 0.1}, inv.BROAD, cause=cause) for cause in ("C56", "I21"))
+    some = some.filter(pl.col("age") != "0-14", sex="female")
+    warehouse.load(pl.concat([some, other]), name="causes")
+    result = warehouse.compute("pll", "excess", cause="C56")
+    assert (value(result, "population"), value(result, "excess_deaths")) == approx((2e6, some["deaths"].sum()))
+    assert said(result, "counts as none")
+    warehouse.load(some, name="alone")
+    with pytest.raises(MortframeError, match="missing or suppressed"):
+        warehouse.compute("pll", cause="C56", cause_deaths="alone")
+
+
+def test_among_records_no_age_place_or_code_is_lost(warehouse):
+    rows = "BEL,2020,m,70,I21 BEL,2020,f,80,I21.9 BEL,2020,f,90,C50 NLD,2020,m,60,C34"
+    inv.load_text(warehouse, f"place,year,sex,age,cause {rows}", records=True)
+    warehouse.load(pl.concat(inv.population([2020], place=place) for place in ("BEL", "NLD")), name="own")
+    result = warehouse.compute("excess", cause="I21", intervals=True)
+    assert (value(result, "excess_deaths", place="BEL"), value(result, "excess_deaths", place="NLD")) == (2, 0)
+    assert value(result, "excess_rate", place="BEL") == approx(0.1)
+    assert value(result, "excess_deaths", place="NLD", column="upper") >= 3

@@ -147,3 +147,10 @@ def test_a_bad_file_leaves_the_warehouse_as_it_was(warehouse):
     with pytest.raises(MortframeError, match=r"table.csv, line 3.*-4"):
         load(warehouse, "year,deaths 2020,25 2021,-4")
     assert stored(warehouse, "period") == {"2020": 20}
+
+
+def test_files_for_different_ages_add_up(warehouse):
+    for text in ("year,age,deaths 2020,0,1 2020,1-4,2", "year,age,deaths 2020,5-64,3 2020,65+,4"):
+        load(warehouse, text)
+    load(warehouse, "year,age,deaths 2020,5-64,30 2020,65+,40")
+    assert stored(warehouse, "age_start") == {0: 1, 1: 2, 5: 30, 65: 40}

@@ -89,3 +89,27 @@ def test_only_a_running_total_that_opens_near_zero_covers_the_start_of_its_year(
     load_text(world, f"place,period,cumulative_deaths {rows}", name="late", set={"cause": "covid-19"})
     result = world.compute("excess", period="2020-Q1..2020-Q2", **STUDY | {"deaths": "late"})
     assert ("2020-Q1" in result.frame["period"]) == said(result, "opens near zero") == whole
+
+
+def test_a_pattern_needs_all_the_ages(world):
+    with pytest.raises(MortframeError, match="start at 65"):
+        world.compute("ayll", period="2020-Q2", pattern="pattern", age_groups=[65, 85], **STUDY)
+
+
+def test_a_pattern_is_that_of_its_last_years_unless_others_are_named(world):
+    world.load(inv.deaths({2010: 0.1}, place="NLD", cause="covid-19"), name="pattern")
+    world.load(inv.population([2010], place="NLD"), name="projection")
+    late, early = (
+        world.compute("mul", period="2020-Q2", pattern=name, **STUDY) for name in ("pattern", "pattern::2010")
+    )
+    assert said(late, "NLD in 2020:")
+    assert value(early, "payll") > value(late, "payll") + 2
+
+
+def test_ungrouping_keeps_a_projections_totals(warehouse):
+    warehouse.load(inv.life_tables({2019: 0.9}), name="own")
+    inv.load_country(warehouse, {2020: 1}, inv.BROAD)
+    grouped, single = (
+        warehouse.compute("excess", period=2020, baseline="life-table", ungroup=u) for u in (False, True)
+    )
+    assert value(single, "expected_deaths") == approx(value(grouped, "expected_deaths"))

@@ -74,3 +74,11 @@ def test_repeated_baselines_are_stored_each_and_printed_side_by_side(two, run):
 def test_one_sex_alone_can_be_backtested(warehouse):
     warehouse.load(inv.deaths({2018: 1, 2019: 1}, inv.BROAD).filter(sex="female"))
     assert warehouse.backtest(baseline="previous-year", draws=50).summary["bias"].to_list() == approx([0])
+
+
+def test_the_backtest_is_unbiased_where_deaths_are_few(warehouse):
+    months = [f"{year}-{month:02}" for year in range(2014, 2020) for month in range(1, 13)]
+    rows = pl.DataFrame({"place": [f"Town {i}" for i in range(25)]}).join(pl.DataFrame({"period": months}), how="cross")
+    warehouse.load(rows.with_columns(deaths=np.random.default_rng(2).poisson(2, len(rows))))
+    found = warehouse.backtest(period=2019, by="month", baseline="mean", draws=100).summary.row(0, named=True)
+    assert (found["cases"], abs(found["bias"]) < 12) == (300, True)
