@@ -15,8 +15,9 @@ from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection
 from mortframe.warehouse.analyses import analysis_names
 from mortframe.warehouse.query import query
+from mortframe.workflows.analysis.choice import DEMO
+from mortframe.workflows.analysis.method import requests_of
 from mortframe.workflows.backtest import Backtest, backtest
-from mortframe.workflows.choice import DEMO
 from mortframe.workflows.compute import compute
 from mortframe.workflows.config import read_config
 from mortframe.workflows.demo import Demo, demo
@@ -24,7 +25,6 @@ from mortframe.workflows.drop import drop
 from mortframe.workflows.export import export
 from mortframe.workflows.load import Load, Loaded, load
 from mortframe.workflows.load_arguments import load_options, several
-from mortframe.workflows.method import requests_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
 from mortframe.workflows.status import Status, status

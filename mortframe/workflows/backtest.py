@@ -11,10 +11,10 @@ from mortframe.model.indicator import Indicator, Measure
 from mortframe.model.notes import Note, Notes
 from mortframe.model.request import Request
 from mortframe.warehouse.store import Store
-from mortframe.workflows.analysis import Analysis
+from mortframe.workflows.analysis.job import Analysis
+from mortframe.workflows.analysis.lookup import RecordingLookup
+from mortframe.workflows.analysis.method import method_of, requests_of
 from mortframe.workflows.load_arguments import several
-from mortframe.workflows.lookup import RecordingLookup
-from mortframe.workflows.method import method_of, requests_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress
 

@@ -15,11 +15,11 @@ from mortframe.model.request import Request
 from mortframe.transforms.measures import Values
 from mortframe.warehouse import analyses, datasets, inputs, views
 from mortframe.warehouse.store import Store
-from mortframe.workflows.analysis import Analysis
-from mortframe.workflows.choice import CAUSE, ROLES
-from mortframe.workflows.heading import heading
-from mortframe.workflows.lookup import RecordingLookup
-from mortframe.workflows.method import Method, method_of
+from mortframe.workflows.analysis.choice import CAUSE, ROLES
+from mortframe.workflows.analysis.heading import heading
+from mortframe.workflows.analysis.job import Analysis
+from mortframe.workflows.analysis.lookup import RecordingLookup
+from mortframe.workflows.analysis.method import Method, method_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
 

@@ -12,10 +12,10 @@ from mortframe.model.files import File
 from mortframe.model.notes import Note, Notes
 from mortframe.report.result import Result, read_result
 from mortframe.warehouse import connection, datasets
+from mortframe.workflows.analysis.method import request_of
 from mortframe.workflows.compute import compute
 from mortframe.workflows.load import Load, load
 from mortframe.workflows.load_arguments import load_options
-from mortframe.workflows.method import request_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress
 

@@ -15,9 +15,9 @@ from mortframe.model.notes import Notes
 from mortframe.model.request import Request
 from mortframe.warehouse import analyses, catalogue, inputs
 from mortframe.warehouse.store import Store
-from mortframe.workflows.causes import asked_causes
-from mortframe.workflows.choice import Ambiguous, choose, stored_groups
-from mortframe.workflows.method import method_of
+from mortframe.workflows.analysis.causes import asked_causes
+from mortframe.workflows.analysis.choice import Ambiguous, choose, stored_groups
+from mortframe.workflows.analysis.method import method_of
 from mortframe.workflows.plugins import Plugins
 
 

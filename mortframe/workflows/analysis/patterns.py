@@ -20,9 +20,9 @@ from mortframe.transforms.pattern import Pattern
 from mortframe.transforms.people import People
 from mortframe.warehouse import catalogue, inputs
 from mortframe.warehouse.store import Store
-from mortframe.workflows.causes import Causes
-from mortframe.workflows.choice import PEOPLE, ROLES, Choice, Groups, check_dataset
-from mortframe.workflows.fetcher import Fetcher
+from mortframe.workflows.analysis.causes import Causes
+from mortframe.workflows.analysis.choice import PEOPLE, ROLES, Choice, Groups, check_dataset
+from mortframe.workflows.analysis.fetcher import Fetcher
 
 _RECENT = 5 * 365 * DAY
 

@@ -17,8 +17,8 @@ from mortframe.transforms.cells import TIME, periods_of
 from mortframe.transforms.evidence import Layout
 from mortframe.transforms.pattern import Pattern
 from mortframe.transforms.people import HOLD_YEARS
-from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, ROLES, Choice, Groups
-from mortframe.workflows.method import Method
+from mortframe.workflows.analysis.choice import CAUSE, DEATHS, PEOPLE, ROLES, Choice, Groups
+from mortframe.workflows.analysis.method import Method
 
 _CELLS_A_BATCH = 400_000
 _UNGROUP_TO = 100

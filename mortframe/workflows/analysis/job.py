@@ -21,14 +21,23 @@ from mortframe.transforms.measures import Values, as_rows
 from mortframe.transforms.remarks import Remarks
 from mortframe.warehouse import inputs
 from mortframe.warehouse.store import Store
-from mortframe.workflows.batches import Batch, chosen, plan
-from mortframe.workflows.causes import Causes, asked_causes, breakdown_causes
-from mortframe.workflows.choice import CAUSE, DEATHS, PEOPLE, REPORTED_HINT, TABLES, Choice, choose, stored_groups
-from mortframe.workflows.evaluation import Evaluation
-from mortframe.workflows.fetcher import Fetcher, Read
-from mortframe.workflows.intervals import with_intervals
-from mortframe.workflows.method import Method
-from mortframe.workflows.patterns import PatternReader
+from mortframe.workflows.analysis.batches import Batch, chosen, plan
+from mortframe.workflows.analysis.causes import Causes, asked_causes, breakdown_causes
+from mortframe.workflows.analysis.choice import (
+    CAUSE,
+    DEATHS,
+    PEOPLE,
+    REPORTED_HINT,
+    TABLES,
+    Choice,
+    choose,
+    stored_groups,
+)
+from mortframe.workflows.analysis.evaluation import Evaluation
+from mortframe.workflows.analysis.fetcher import Fetcher, Read
+from mortframe.workflows.analysis.intervals import with_intervals
+from mortframe.workflows.analysis.method import Method
+from mortframe.workflows.analysis.patterns import PatternReader
 from mortframe.workflows.progress import Progress
 
 

@@ -21,7 +21,7 @@ from mortframe.transforms.draws import drawn_causes, generator
 from mortframe.transforms.evidence import StoredEvidence
 from mortframe.transforms.measures import Values, evaluated, summed_over_years
 from mortframe.transforms.outcome import Compared, Outcome, compare, on_1_january, pooled
-from mortframe.workflows.method import Method
+from mortframe.workflows.analysis.method import Method
 from mortframe.workflows.plugins import Registered
 
 

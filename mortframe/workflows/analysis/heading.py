@@ -6,7 +6,7 @@ import polars as pl
 
 from mortframe.model.causes import ALL, EACH, EXCESS
 from mortframe.model.errors import listing
-from mortframe.workflows.analysis import Analysis
+from mortframe.workflows.analysis.job import Analysis
 
 _SHOCKS = {EXCESS: "excess deaths from all causes", ALL: "all deaths", EACH: "deaths from each stored cause in turn"}
 

@@ -9,7 +9,7 @@ from mortframe.model.files import File
 from mortframe.model.places import describe_place, find_stored
 from mortframe.warehouse import analyses, catalogue
 from mortframe.warehouse.store import Store
-from mortframe.workflows.choice import check_dataset
+from mortframe.workflows.analysis.choice import check_dataset
 
 
 class RecordingLookup:

@@ -15,8 +15,8 @@ from mortframe.transforms.cells import TIME, periods_of
 from mortframe.transforms.people import HOLD_YEARS
 from mortframe.warehouse import catalogue, inputs
 from mortframe.warehouse.store import Store
-from mortframe.workflows.causes import Causes
-from mortframe.workflows.method import Method
+from mortframe.workflows.analysis.causes import Causes
+from mortframe.workflows.analysis.method import Method
 
 DEMO = "demo-"
 DEATHS, CAUSE, PEOPLE, TABLES = ROLES = ("deaths", "cause deaths", "population", "life tables")

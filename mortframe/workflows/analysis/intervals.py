@@ -11,7 +11,7 @@ from mortframe.model.comparison import Comparison
 from mortframe.transforms.draws import drawn_counts, drawn_likewise, drawn_outcome, generator, limits
 from mortframe.transforms.measures import Values
 from mortframe.transforms.outcome import WHOLE_YEAR
-from mortframe.workflows.evaluation import Evaluation
+from mortframe.workflows.analysis.evaluation import Evaluation
 
 _CELLS_A_PASS = 300_000
 

@@ -1,0 +1,1 @@
+"""The steps of `compute`. `job.py` strings them together."""
