@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cache
 from importlib import resources
 from typing import Any, NamedTuple
@@ -125,12 +126,23 @@ def _subdivision_names(country: str) -> dict[str, list[_Name]]:
     return found
 
 
+def _alike(name: str, other: str) -> bool:
+    """Whether two names can be one in two languages, and not two places that are counted together."""
+    return SequenceMatcher(None, _key(name), _key(other)).ratio() >= 0.6
+
+
 def _candidates(label: str, country: str) -> dict[str, bool]:
     """The subdivisions that a name can mean, and whether each lies within another.
 
-    "Province of X" is X only if X is a province. A region and its only province are one place: the region.
+    "Province of X" is X only if X is a province. A region and its only province are one place: the region. A name may
+    be inverted, "Coruña, A", or be given in two languages, "Alicante/Alacant".
     """
-    names = _subdivision_names(country).get(_key(label), [])
+    spellings = (label, " ".join(label.split(", ")[::-1]))
+    names = next(filter(None, (_subdivision_names(country).get(_key(each)) for each in spellings)), [])
+    if not names and label.count("/") == 1:
+        first, second = (_candidates(half, country) for half in label.split("/"))
+        if first == second or (bool(first) != bool(second) and _alike(*label.split("/"))):
+            return first or second
     if not names:
         key, around = _bare(label)
         names = [

@@ -149,3 +149,8 @@ def test_every_listed_spelling_leads_to_its_own_code():
         assert pycountry.subdivisions.get(code=code)
         for name in set(names) - {"Valencia"}:
             assert resolved(name, within=code[:2]) == [spellings["territories"].get(code, code)]
+
+
+def test_a_name_may_be_inverted_or_in_two_languages_but_two_places_are_not_one():
+    labels = ("Coruña, A", "Alicante/Alacant", "Araba/Álava", "Ceuta/Melilla", "Soria/Elsewhere")
+    assert resolved(*labels, within="ESP") == ["ES-C", "ES-A", "ES-VI", "Ceuta/Melilla", "Soria/Elsewhere"]
