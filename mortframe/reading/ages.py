@@ -1,17 +1,14 @@
 """Labels to age groups. A column's labels are each other's context."""
 
 import re
-from collections.abc import Collection, Mapping
-from itertools import pairwise
+from collections.abc import Collection
 from typing import NamedTuple
 
-from mortframe.model.notes import Notes
 from mortframe.reading.numbers import as_whole
 from mortframe.reading.vocabulary import TOTAL, UNKNOWN, LabelError, Vocabulary, fold
 
 OLDEST = 130
 IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365.25 / 7, "days": 365.25, "hours": 365.25 * 24}
-_LEAST_OPEN = 80  # a table that ends below this age may well be meant to
 _SDMX = {"_T": TOTAL, "_U": UNKNOWN}
 _UNIT = f"(?: ({'|'.join(IN_A_YEAR)}))?"
 _AGE = rf"(\d{{1,6}}){_UNIT}"
@@ -47,7 +44,7 @@ def _written(label: str, vocabulary: Vocabulary) -> _Written | None:
     if numbered and (rest := _written(numbered[1], vocabulary)) and rest.form not in ("single", "most"):
         return rest
     text = re.sub(r"^\[(\d+) ?[,;-] ?(\d+)[)\[]$", r"\1 to under \2", as_whole(fold(label)))
-    text = re.sub(r"(?<=\d)t(?=\d)", "-", text)  # SDMX writes Y5T9
+    text = re.sub(r"(?<=\d)[t_](?=\d)", "-", text)  # SDMX writes Y5T9
     if re.match(r"-\d|\(\d+ ?[,;]", text):
         return None
     words = " ".join(vocabulary.words("ages", text))
@@ -65,6 +62,12 @@ def is_age(label: str, vocabulary: Vocabulary) -> bool:
     """Whether a label is an age or an age group, and not just a total or unknown."""
     written = _written(label, vocabulary)
     return bool(written and written.numbers and written.numbers[0] / IN_A_YEAR[written.units[0]] <= OLDEST)
+
+
+def is_bare(label: str, vocabulary: Vocabulary) -> bool:
+    """Whether a label leaves unsaid where its group ends, or has no end to say."""
+    written = _written(label, vocabulary)
+    return bool(written and written.form in ("single", "onwards", "over", TOTAL, UNKNOWN))
 
 
 def _group(written: _Written, exclusive: bool, ends: Collection[int]) -> Age:
@@ -86,41 +89,22 @@ def parse_ages(labels: Collection[str], vocabulary: Vocabulary) -> dict[str, Age
     written = {}
     for label in labels:
         if (found := _written(label, vocabulary)) is None:
-            raise LabelError(label, f"is not an age. Say what it means, as in --recode 'age:{label}=1-4' (or unknown)")
+            advice = f"Say what it means, as in --recode 'age:{label}=1-4' (or total, unknown)"
+            raise LabelError(label, f"is not an age. {advice}")
         written[label] = found
     in_years = [each for each in written.values() if set(each.units) == {"years"}]
     starts = {each.numbers[0] for each in in_years if each.form not in ("under", "most", "over")}
     lasts = [each.numbers[1] for each in in_years if each.form == "range" and each.numbers[0] < each.numbers[1]]
     exclusive = sum(last in starts for last in lasts) > sum(last + 1 in starts for last in lasts)
-    ends = {end for each in in_years if (end := _group(each, exclusive, ()).end)}
-    ages = {label: _group(each, exclusive, ends) for label, each in written.items()}
+    wider = {each.numbers[0] for each in in_years if each.form in ("range", "onwards")}
+    shared = {last for last in lasts if last in wider and last + 1 not in starts}  # 0-1 beside 1-4 and 5-9
+
+    def group(each: _Written, ends: Collection[int] = ()) -> Age:
+        return _group(each, exclusive or (len(set(each.numbers)) > 1 and each.numbers[1] in shared), ends)
+
+    ends = {end for each in in_years if (end := group(each).end)}
+    ages = {label: group(each, ends) for label, each in written.items()}
     for label, (start, end, _) in ages.items():
         if start is not None and (start > OLDEST or (end is not None and end <= start)):
             raise LabelError(label, f"is an impossible age. If it is a code, add --recode 'age:{label}=unknown'")
     return ages
-
-
-def as_grid(ages: Mapping[str, Age], notes: Notes) -> dict[str, Age]:
-    """The groups of a table, where their labels leave something unsaid.
-
-    Bare ages 0, 1, 5, 10 are the first of their groups, and an oldest group with no mark is open.
-    """
-    groups = sorted({(start, end or OLDEST + 1) for start, end, _ in ages.values() if start is not None})
-    groups = [group for group in groups if group != (0, OLDEST + 1)]
-    if len(groups) < 2:
-        return dict(ages)
-    ends: dict[tuple[int | None, int | None], int | None] = {}
-    top, top_end = groups[-1]
-    singles = [start for start, end in groups[:-1] if end == start + 1]
-    gapped = len(singles) == len(groups) - 1 > 1 and top - singles[0] > 3 * len(singles) / 2
-    in_fives = set(singles) <= {1, *range(0, OLDEST, 5)} and singles[:1] == [0] and (top == 5 or singles[-1] > 1)
-    if bare := gapped and in_fives:
-        ends = {group: following for group, (following, _) in pairwise(groups)}
-        notes.add("Ages such as 0, 5, 10 were taken as the first of groups that reach to the next")
-    elif gapped:
-        notes.add("Ages with gaps between them were taken as single years. If they start groups, give --recode")
-    unmarked = top_end >= 100 or (top_end == top + 1 and top >= (60 if bare else _LEAST_OPEN))
-    if unmarked and all(end <= OLDEST for _, end in groups):
-        ends[top, top_end] = None
-        notes.add("The oldest age group is not marked as open, and was taken to be", detail=f"{top}+")
-    return {label: age._replace(end=ends.get((age.start, age.end), age.end)) for label, age in ages.items()}

@@ -30,7 +30,11 @@ def _footer(tail: Sequence[Line], width: int, vocabulary: Vocabulary) -> int | N
         cells = list(line.filled.values())
         numbers = sum(looks_numeric(cell) or bool(re.fullmatch(r"[\d./-]+", cell)) for cell in cells)
         prose = not numbers and len(cells) < width and max(map(len, cells)) > _PROSE
-        remark, alone = prose or is_remark(cells[0], vocabulary), len(cells) == 1
+        short = not numbers and len(cells) == 2 < width
+        remark = prose or any(is_remark(cell, vocabulary) for cell in cells[: 1 + short])
+        alone = len(cells) == 1
+        if len(cells) == 2 < width and re.fullmatch(r"\d\d?", cells[0]) and len(cells[1].split()) > 3:
+            continue  # a footnote after its number
         if numbers and len(cells) >= min(width, 4) > 2 and len(cells[0].split()) < 4 and ":" not in cells[0]:
             break  # a label may look like a remark, as "*Other" does
         if not remark and (len(cells) == width or (numbers and not alone and 2 * len(cells) >= min(width, 4))):

@@ -16,6 +16,12 @@ def names_cause(text: str, vocabulary: Vocabulary) -> bool:
     return bool({COVID, "disease"} & set(vocabulary.words("causes", text)) or _CODES.search(text))
 
 
+def names_one_cause(text: str, vocabulary: Vocabulary) -> bool:
+    """Whether a title names a disease, and does not speak of all causes as well."""
+    words = set(vocabulary.words("causes", text))
+    return bool(words & {COVID, "disease"}) and TOTAL not in words
+
+
 def parse_cause(label: str, vocabulary: Vocabulary) -> str:
     """`all`, an ICD-10 code or range, or a lower-case name. "Neoplasms (C00-D48)" is its range."""
     label = unmarked(label).strip("*")
@@ -27,5 +33,5 @@ def parse_cause(label: str, vocabulary: Vocabulary) -> str:
     codes = _CODES.findall(label)
     if set(words) == {COVID}:
         return COVID
-    alone = len(codes) == 1 and (label.startswith(f"{codes[0]} ") or label.endswith(f"({codes[0]})"))
+    alone = len(codes) == 1 and (label.startswith(f"{codes[0]} ") or label.endswith((f"({codes[0]})", f"[{codes[0]}]")))
     return cause_name(codes[0] if alone else label)

@@ -11,8 +11,9 @@ import polars as pl
 from mortframe.model.errors import MortframeError
 from mortframe.model.load_options import LoadOptions
 from mortframe.model.notes import Notes
-from mortframe.reading.ages import as_grid, parse_ages
+from mortframe.reading.ages import parse_ages
 from mortframe.reading.fields import field_of, origin
+from mortframe.reading.grids import as_grid
 from mortframe.reading.numbers import Numbers, shared_mark
 from mortframe.reading.periods import PeriodError, parse_periods
 from mortframe.reading.sexes import parse_sexes
@@ -127,9 +128,9 @@ class Cells:
         In a `grid` of groups, bare ages 0, 5, 10 reach to the next and an unmarked top age is open, with a note.
         """
         texts, ages = self.parse(column, lambda labels: parse_ages(labels, self.vocabulary))
-        ages = as_grid(ages, self.notes) if grid else ages
         schema = {"age_start": pl.Int32, "age_end": pl.Int32, "age_part": pl.String}
         typed = pl.DataFrame([tuple(age) for age in ages.values()], schema, orient="row")
+        typed = as_grid(typed, self.notes) if grid else typed
         return typed[texts.replace_strict(list(ages), list(range(len(ages))), return_dtype=pl.UInt32)]
 
     def periods(self, *columns: str, empty: pl.Series | None = None, dates: str | None = None) -> pl.DataFrame:

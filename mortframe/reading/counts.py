@@ -76,6 +76,23 @@ def _check_distinct(frame: pl.DataFrame, keys: Sequence[str], layout: Layout) ->
             raise _repeated(layout, *min(lines.list.head(2).to_list(), key=lambda pair: pair[1]))
 
 
+def _side_by_side(frame: pl.DataFrame, measures: Sequence[str], layout: Layout) -> pl.DataFrame:
+    """One row for each age of a life table that has one for each function."""
+    for measure in measures:
+        _check_distinct(frame.drop_nulls(measure), _KEYS, layout)
+    return frame.group_by(_KEYS, maintain_order=True).agg(pl.col("line").first(), pl.col(measures).max())
+
+
+def _deaths_are_dx(typed: pl.DataFrame) -> bool:
+    """Whether the deaths are a life table's own: the fall in its survivors from each age to the next."""
+    if not {"deaths", "lx"} <= set(typed.columns):
+        return False
+    block = [key for key in _KEYS if not key.startswith("age")]
+    ages = typed.group_by(_KEYS).agg(pl.col("deaths", "lx").max()).sort("age_start")
+    gaps = ages.select(pl.col("lx") - pl.col("lx").shift(-1).over(block) - pl.col("deaths"), "deaths").drop_nulls()
+    return (gaps["lx"].abs() <= 1.5).sum() > 0.9 * len(gaps)
+
+
 def _check_timed(cells: Cells, typed: pl.DataFrame, empty: pl.Series) -> None:
     if (lost := typed["period_start"].is_null() & ~typed["total"] & ~empty).any():
         column = key_columns(cells, TIME_FIELDS)[0]
@@ -140,6 +157,8 @@ def _table(typed: pl.DataFrame, measures: list[str], cells: Cells, layout: Layou
     if kind != "deaths":
         beside = any("deaths" in str(each.measure) for each in layout.values)
         frame = _once(frame, measure, ["cause", *over] if beside else [], cells.notes).with_columns(cause=pl.lit(ALL))
+    if kind == "life_tables" and layout.measures:
+        frame = _side_by_side(frame, measures, layout)
     _check_distinct(frame, [*_KEYS, *over], layout)
     if "age_part" in over:
         from_birth = frame.filter(pl.col("age_part").str.starts_with("0 "))
@@ -175,5 +194,8 @@ def read_counts(layout: Layout) -> Iterator[tuple[str, pl.DataFrame]]:
     instants = cells.options.cumulative or set(measures) <= {"population", "cumulative_deaths"}
     typed = typed_keys(cells, layout, empty, instants).hstack([*numbers, *_summed_labels(cells)])
     _check_timed(cells, typed, empty)
+    if _deaths_are_dx(typed):
+        cells.notes.add("The deaths beside a life table are its own, dx, and were not stored as deaths")
+        measures.remove("deaths")
     for kind in dict.fromkeys(TABLE_OF[measure] for measure in measures):
         yield kind, _table(typed, [measure for measure in measures if TABLE_OF[measure] == kind], cells, layout)

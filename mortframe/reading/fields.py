@@ -4,7 +4,7 @@ from mortframe.model.rows import LIFE_TABLE_COLUMNS
 
 TIME_FIELDS = ("period", "year", "quarter", "month", "week", "day", "date", "start_date", "end_date")
 BIRTH_FIELDS = ("birth_date", "birth_year", "birth_month", "birth_day")
-KEY_FIELDS = ("place", "sex", "age", "age_end", "age_unit", "cause", *TIME_FIELDS, *BIRTH_FIELDS)
+KEY_FIELDS = ("place", "sex", "age", "age_end", "age_unit", "cause", "unplaced", *TIME_FIELDS, *BIRTH_FIELDS)
 
 TABLE_OF = {
     "deaths": "deaths",

@@ -50,9 +50,14 @@ class _Finder:
         headings = [(cell, read_heading(cell, self.vocabulary)) for cell in cells]
         return sum(squeezed(cell) in self.named or bool(h.field and h.rank < PARTIAL) for cell, h in headings)
 
+    def _ends_in_ages(self, line: Line) -> bool:
+        return all("age" in read_heading(cell, self.vocabulary).labels for cell in list(line.filled.values())[-2:])
+
     def _is_heading(self, line: Line) -> bool:
         """Whether a row has no data: any numbers or dates in it run on, as years, weeks and ages do."""
         cells = list(filter(self._is_datum, line.filled.values()))
+        if cells and cells == list("01234"[: len(cells)]) and self._ends_in_ages(line):
+            return True
         if len(cells) < 2:
             return not cells or (self._is_period(cells[0]) and (len(line.filled) == 1 or self._names(line) > 0))
         if all(re.fullmatch(r"\d{1,5}", cell) for cell in cells):
@@ -95,7 +100,8 @@ class _Finder:
             return False
         numeric = {i for i in line.filled if 2 * sum(looks_numeric(row.filled.get(i, "")) for row in body) >= len(body)}
         words = {i for i in numeric if i and not is_missing(line.cells[i], self.vocabulary)}
-        labels = {(i, cell) for i, cell in line.filled.items() if i not in numeric}
+        run = sum(map(looks_numeric, line.filled.values())) > 3  # a count below may equal its week's number
+        labels = {(i, cell) for i, cell in line.filled.items() if i not in numeric and not (run and cell.isdecimal())}
         if not words or any(labels & row.filled.items() for row in body):
             return False
         if any(looks_numeric(cell) for cell in line.filled.values()):
@@ -172,9 +178,8 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, named: Collection[str] = (
 
 def known_header(sheet: Sheet, vocabulary: Vocabulary, patterns: Sequence[str]) -> Header | None:
     """The first row in which each pattern matches a name, less its case, accents, spaces and punctuation."""
-    for index, line in enumerate(sheet.head):
-        if len(line.filled) >= len(patterns):
-            names = [squeezed(cell) for cell in line.filled.values() if not cell[0].isdigit() or not cell[-1].isdigit()]
-            if all(any(re.fullmatch(pattern, name) for name in names) for pattern in patterns):
-                return _header(sheet, index, index, vocabulary)
+    wanted = [re.compile(f"^(?:{pattern})$", re.MULTILINE) for pattern in patterns]
+    for index, names in enumerate(sheet.names):
+        if all(each.search(names) for each in wanted) and len(sheet.head[index].filled) >= len(patterns):
+            return _header(sheet, index, index, vocabulary)
     return None

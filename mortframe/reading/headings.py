@@ -19,6 +19,8 @@ EXACT, PLAIN, SECONDARY, PARTIAL = range(4)
 
 _OWN_NAMES = {squeezed(name): name for name in FIELDS if name not in LIFE_TABLE_COLUMNS}
 _SYMBOL = re.compile(r"(n?)([mqpaldte])xn?")
+_SYMBOL_WITHIN = re.compile(r"(?<![^\W_])n?[mMqpalLdTe](_?x|\(x\))(?![^\W_])")
+_SCALED = re.compile(r"10{2,}|\b000|[%‰]")
 _OF_NUMBERS = {*TABLE_OF, COUNT, "cumulative", "thousands", "male", "female", TOTAL, UNKNOWN}
 _TIME_UNITS = ("date", "day", "week", "month", "quarter", "year", "period")
 
@@ -42,6 +44,20 @@ def _symbol(text: str) -> str | None:
     if found[2] == "l":
         return "Lx" if found[1] or re.search(r"L\W*_?x", text) else "lx"
     return "Tx" if found[2] == "t" else f"{found[2]}x"
+
+
+def _function(text: str, words: set[str], vocabulary: Vocabulary) -> Heading | None:
+    """A life table's symbol among other words: "Survivors l(x)", `qx_male`. Not one that is scaled, nor `deaths_mx`."""
+    if not (found := _SYMBOL_WITHIN.search(text)):
+        return None
+    symbol, others = _symbol(found[0]), f"{text[: found.start()]} {text[found.end() :]}".strip(" _-,:")
+    described = "decoy" in words and symbol in ("mx", "ax")  # as a rate or an average
+    counted = words & {"deaths", "population"} and symbol not in ("dx", "Lx", "Tx")
+    scaled = symbol in ("mx", "qx", "px") and ("thousands" in words or _SCALED.search(others))
+    if scaled or words & {"secondary", "cause"} or (not described and (counted or "decoy" in words)):
+        return Heading(words=frozenset(["decoy"])) if scaled else None
+    labels = read_heading(others, vocabulary).labels
+    return Heading(symbol, PLAIN, {field: labels[field] for field in labels.keys() & {"sex", "period"}})
 
 
 def _label(text: str, vocabulary: Vocabulary) -> dict[str, str]:
@@ -83,6 +99,16 @@ def _joined(pieces: list[Piece]) -> str:
     return re.sub(r"^(\d{1,3}) (\d{1,3})$", r"\1-\2", " ".join(piece.text for piece in pieces).strip("- "))
 
 
+def _label_among(pieces: list[Piece], vocabulary: Vocabulary) -> dict[str, str]:
+    """The longest stretch that is a label, if only fillers and the names of fields stand around it."""
+    needed = [index for index, piece in enumerate(pieces) if piece.meaning not in ("filler", "sex", "age")]
+    if not needed or len(pieces) > 20:
+        return _label(_joined(pieces), vocabulary)
+    stretches = (pieces[i:j] for i in range(needed[0] + 1) for j in range(needed[-1] + 1, len(pieces) + 1))
+    labels = (_label(_joined(stretch), vocabulary) for stretch in sorted(stretches, key=len, reverse=True))
+    return next(filter(None, labels), {})
+
+
 @lru_cache(maxsize=65536)
 def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     """What a header's cell says."""
@@ -90,6 +116,8 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     words = {word for piece in pieces for word in (piece.meaning or "").split()} - {"filler"}
     if own := _OWN_NAMES.get(squeezed(text)) or _symbol(text):
         return Heading(own, EXACT, words=frozenset(words))
+    if function := _function(text, words, vocabulary):
+        return function
     if labels := _label(text, vocabulary):
         return Heading(labels=labels, words=frozenset(words - {"decoy"}))
     if len(squeezed(text)) == 1 and (sex := sex_meaning(text, vocabulary)) and sex != UNKNOWN:
@@ -101,13 +129,15 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     labels = {"sex": sexes.pop()} if len(sexes) == 1 else {}
     words |= {TOTAL} if sexes else set()
     measure, key = _measure(words), _key_field(words)
-    others = _joined([piece for piece in pieces if piece.meaning not in _OF_NUMBERS])
+    others = [piece for piece in pieces if piece.meaning not in _OF_NUMBERS]
     rest = _joined([piece for piece in pieces if piece.meaning is None])
     if key != "cause" and names_cause(text, vocabulary):
-        return Heading(measure, PLAIN, labels | {"cause": others if measure or labels else text}, frozenset(words))
+        return Heading(
+            measure, PLAIN, labels | {"cause": _joined(others) if measure or labels else text}, frozenset(words)
+        )
     if measure and len(rest) == 1 and sex_meaning(rest, vocabulary) in ("female", "male", "either"):
         return Heading(measure, PLAIN, {"sex": rest}, frozenset(words))
-    if others and rest and (more := _label(others, vocabulary)):
+    if rest and (more := _label_among(others, vocabulary)):
         return Heading(measure, PLAIN, labels | more, frozenset(words))
     rank = PARTIAL if rest else SECONDARY if "secondary" in words else PLAIN
     first = next((piece.meaning for piece in pieces if piece.meaning not in (None, "filler")), None)

@@ -37,7 +37,8 @@ def _tests(table: Table) -> dict[str, Callable[[str], object]]:
 def _legible(table: Table, field: str, column: Column) -> float:
     """The share of a column's labels that are plainly of a field."""
     if field == "place":
-        found = len(known_places([label for label in column.labels if not label.isdigit()], table.options.within))
+        names = [label for label in column.labels if not label.isdigit()]
+        found = len(known_places(names, table.options.within, table.vocabulary))
     else:
         test = _tests(table).get(field, lambda label: any(map(str.isdigit, label)))
         found = sum(bool(test(label)) for label in column.labels)

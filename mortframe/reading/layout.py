@@ -2,17 +2,20 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import polars as pl
 
 from mortframe.model.errors import listing
-from mortframe.model.rows import COUNT_COLUMN
+from mortframe.reading.causes import names_one_cause
 from mortframe.reading.columns import Column, called, describe
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
 from mortframe.reading.headings import PARTIAL, read_heading
 from mortframe.reading.keys import find_keys
+from mortframe.reading.measures import Measures, find_measures
+from mortframe.reading.numbers import looks_numeric
 from mortframe.reading.table import Table
-from mortframe.reading.titles import Context, read_context
+from mortframe.reading.titles import Context, naming_ages, read_context
 from mortframe.reading.values import Values, check_complete, check_years, choose_values, labelled_values
 
 
@@ -29,6 +32,9 @@ class Layout:
     ignored: Sequence[str]
     time_words: frozenset[str]
     """The known words in the names that speak of the time, such as `week` and `end`."""
+    measures: Measures | None = None
+    asides: Sequence[Column] = ()
+    """Unused columns that can mark a row as a total."""
 
 
 def _overruled(given: Collection[str]) -> set[str]:
@@ -78,23 +84,47 @@ def _values(
     if mapped:
         return mapped + _beside_mapped(table, columns, mapped, keys)
     candidates = labelled_values(table, columns, keys)
-    constants = (column.labels[0] for column in columns if len(column.labels) == 1)
-    headings = [read_heading(label, table.vocabulary) for label in constants]
-    said = {each.field for each in headings if each.field in COUNT_COLUMN.values() and each.rank < PARTIAL}
-    chosen = choose_values(table, candidates, said.pop() if len(said) == 1 else context.measure)
+    chosen = choose_values(table, candidates, context.measure)
     check_complete(table, chosen, candidates)
     check_years(table, chosen)
     return chosen
 
 
+def _numbers(
+    table: Table, columns: Sequence[Column], mapped: list[Values], keys: Collection[str], context: Context
+) -> tuple[list[Values], Measures | None]:
+    """The columns of numbers and, if their headers do not name their measures, any column that does."""
+    if measures := None if mapped or table.options.records else find_measures(table, columns):
+        context, columns = replace(context, measure=measures.first), [c for c in columns if c is not measures.column]
+    values = _values(table, columns, mapped, keys, context)
+    unnamed = [each.measure for each in values if each.column.named.field not in TABLE_OF]
+    if unnamed and not (table.options.table or mapped or measures):
+        table.notes.add(f"The numbers were taken for {unnamed[0]}, by a title or a name. If not, give --table")
+    return values, measures if len(unnamed) == len(values) else None
+
+
+def _with_constants(table: Table, context: Context, constants: Sequence[str]) -> Context:
+    """A column that is no field and has one value throughout says what a title would."""
+    headings = {label: read_heading(label, table.vocabulary) for label in constants if not looks_numeric(label)}
+    said = {each.field for each in headings.values() if each.field in TABLE_OF and each.rank < PARTIAL}
+    cause = next((label for label in headings if names_one_cause(label, table.vocabulary)), None)
+    return replace(context, measure=said.pop() if len(said) == 1 else context.measure, cause=context.cause or cause)
+
+
 def _check_scale(table: Table, values: Sequence[Values], unused: Sequence[Column], context: Context) -> None:
-    """Refuse counts whose header, title or column of units speaks of thousands."""
+    """Refuse counts whose header, title or column of units speaks of thousands, or whose unit is a rate."""
     counts = [each.column for each in values if each.measure and TABLE_OF[each.measure] != "life_tables"]
     texts = [column.name for column in counts if "thousands" in column.words]
     units = (label for column in unused if len(column.labels) < 5 for label in column.labels)
     texts += [label for label in units if "thousands" in table.vocabulary.words("headers", label)]
     if counts and table.options.scale is None and (said := next(iter(texts), context.thousands)):
         raise table.error(f"'{said}' suggests that the unit is not one person. Add --scale 1000, or --scale 1.")
+    for column in (
+        column for column in unused if counts and len(column.labels) == 1 and column.cells.null_count() == 0
+    ):
+        if "rate" in table.vocabulary.words("headers", column.labels[0]):
+            problem = f"'{column.labels[0]}' suggests that the numbers are rates, and counts are needed"
+            raise table.error(f"{problem}. If they are counts, add --ignore '{column.name}'.")
 
 
 def _time_words(keys: Mapping[str, Column], values: Sequence[Values], columns: Sequence[Column]) -> frozenset[str]:
@@ -141,20 +171,33 @@ def find_layout(table: Table) -> Layout:
     keys |= find_keys(table, free, settled, wide)
 
     rest = [column for column in free if not column.key and column not in (*keys.values(), *where)]
-    measures = {field: found for field, found in mapped.items() if field in TABLE_OF}
-    values = _values(table, rest, _mapped_values(table, measures, keys), {*keys, *overruled}, context)
+    constants = [*(column.labels for column in rest if not options.records), *where.values()]
+    context = _with_constants(table, context, [labels[0] for labels in constants if len(labels) == 1])
+    given = _mapped_values(table, {field: found for field, found in mapped.items() if field in TABLE_OF}, keys)
+    values, measures = _numbers(table, rest, given, {*keys, *overruled}, context)
     values = [
         replace(each, labels={slot: text for slot, text in each.labels.items() if field_of(slot) not in overruled})
         for each in values
     ]
+    names = (each.column.name for each in values if not each.labels)
+    context = replace(context, ages=context.ages or naming_ages(names, table.vocabulary))
     for each in values:
         if twice := sorted(each.labels.keys() & keys.keys()):
             problem = f"the {twice[0]} is given both by the column '{keys[twice[0]].name}' and by '{each.column.name}'"
             raise table.error(f"{problem}. Leave one out with --ignore COLUMN.")
     if options.records and "age" in keys and "age_unit" not in {*keys, *overruled}:
         _check_age_unit(table, keys["age"], [column for column in free if column not in keys.values()])
-    used = {*keys.values(), *summed, *where, *(each.column for each in values)}
+    used = {
+        *keys.values(),
+        *summed,
+        *where,
+        *(each.column for each in values),
+        *([measures.column] if measures else []),
+    }
     unused = [column for column in columns if column not in used]
     _check_scale(table, values, [column for column in unused if column not in dropped], context)
     ignored = [column.name for column in unused]
-    return Layout(table, context, keys, values, summed, where, ignored, _time_words(keys, values, free))
+    before_keys = (column for column, after in pairwise(columns) if after in keys.values() and column in unused)
+    asides = [column for column in before_keys if any(map(table.vocabulary.is_total, column.labels))]
+    words = _time_words(keys, values, free)
+    return Layout(table, context, keys, values, summed, where, ignored, words, measures, asides if values else ())

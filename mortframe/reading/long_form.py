@@ -9,7 +9,8 @@ from mortframe.model.errors import listing
 from mortframe.reading.cells import Cells
 from mortframe.reading.fields import KEY_FIELDS, TIME_FIELDS, field_of, origin
 from mortframe.reading.layout import Layout
-from mortframe.reading.outline import filled_down, totals_filled, with_sections
+from mortframe.reading.measures import by_measure
+from mortframe.reading.outline import filled_down, totals_filled, with_sections, without_codes
 from mortframe.reading.values import Values
 from mortframe.reading.vocabulary import TOTAL, fold
 
@@ -25,6 +26,8 @@ def _wanted(layout: Layout) -> dict[str, str]:
     for kind, columns in (
         ("sum", layout.summed),
         ("where", layout.where),
+        ("aside", layout.asides),
+        ("measure", [layout.measures.column] if layout.measures else []),
         ("value", [v.column for v in layout.values]),
     ):
         wanted |= {f"{kind}:{index}": column.name for index, column in enumerate(columns)}
@@ -83,7 +86,7 @@ def _completed(cells: Cells, layout: Layout) -> Cells:
         raise table.error(
             f"nothing says its year or period. Add --set year=YEAR{unused and unused + ' period=COLUMN'}."
         )
-    deaths = table.options.records or any("deaths" in (each.measure or "") for each in layout.values)
+    deaths = table.options.records or {"deaths", "cumulative_deaths"} & set(cells.frame.columns)
     if layout.context.cause and deaths and "cause" not in fields:
         raise table.error(f"'{layout.context.cause}' names a cause. Add --set cause=NAME, or --set cause=all.")
     if layout.context.ages and not fields & {"age", "birth_date", "birth_year"}:
@@ -98,7 +101,7 @@ def _unpivoted(cells: Cells, values: Sequence[Values]) -> Cells:
     blocks: dict[tuple[str, ...], list[tuple[int, Values]]] = {}
     for index, each in enumerate(values):
         blocks.setdefault(tuple(each.labels.get(slot, TOTAL) for slot in slots), []).append((index, each))
-    stub, frames = cells.frame.select("line", *key_columns(cells)), []
+    stub, frames = cells.frame.select("line", *key_columns(cells), "^measure:0$"), []
     for labels, members in blocks.items():
         columns = {str(each.measure): cells.frame[f"value:{index}"] for index, each in members}
         texts = {origin(str(each.measure)): each.column.name for _, each in members}
@@ -113,10 +116,11 @@ def _unpivoted(cells: Cells, values: Sequence[Values]) -> Cells:
 def long_form(layout: Layout) -> Cells:
     """A table of counts, whole."""
     cells = with_sections(layout.table.read(_wanted(layout)), layout)
-    cells = _kept(totals_filled(filled_down(cells)), layout)
+    cells = without_codes(_kept(totals_filled(filled_down(cells)), layout))
     if cells.frame.is_empty():
         raise layout.table.error(nothing_kept(layout))
-    return _completed(_unpivoted(cells, layout.values), layout)
+    cells = _unpivoted(cells, layout.values)
+    return _completed(by_measure(cells, layout.measures) if layout.measures else cells, layout)
 
 
 def record_batches(layout: Layout) -> Iterator[Cells]:

@@ -73,18 +73,19 @@ class Numbers:
     def guess_mark(self, counts: bool, usual: str | None) -> str:
         """The decimal mark where every value that has a mark could have it between thousands.
 
-        Rates have decimals. Counts do not, unless the mark is the `usual` decimal mark of such a file and nothing else
-        speaks for thousands: a last digit 0, or unmarked counts not far below.
+        Rates have decimals, if no large whole numbers stand among them. Counts do not, unless the mark is the `usual`
+        decimal mark of such a file and nothing else speaks for thousands: a last digit 0, or unmarked counts not
+        far below.
         """
         doubtful = self.doubtful()
         marks = {mark for text in doubtful for mark in _OTHER if mark in text}
         seen = min(marks)
-        if not counts and len(marks) == 1:
-            return seen
         largest = max(self._whole.abs().drop_nulls().top_k(1), default=None)
+        if not counts and len(marks) == 1 and (largest or 0) <= 100:
+            return seen
         least = min(int(re.sub(r"\D", "", text)) for text in doubtful)
         supported = largest is not None and (least <= 10 * largest or any(text.endswith("0") for text in doubtful))
-        if len(marks) > 1 or (largest or 0) >= 1000 or (seen == usual and not supported):
+        if not counts or len(marks) > 1 or (largest or 0) >= 1000 or (seen == usual and not supported):
             problem = (
                 f"can have decimals or thousands. Add --decimal '{seen}' for decimals, or --decimal '{_OTHER[seen]}'"
             )

@@ -6,17 +6,17 @@ import polars as pl
 
 from mortframe.reading.cells import Cells
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
-from mortframe.reading.headings import read_heading
+from mortframe.reading.headings import COUNT, read_heading
 from mortframe.reading.layout import Layout
 from mortframe.reading.numbers import looks_numeric
 from mortframe.reading.sexes import sex_meaning
-from mortframe.reading.vocabulary import TOTAL
+from mortframe.reading.vocabulary import TOTAL, fold
 
 _LEAST_MERGED = 0.4  # the share of a column that merged cells leave empty
 
 
 def _stub(cells: Cells) -> list[str]:
-    return [column for column in cells.frame.columns if field_of(column) in (*KEY_FIELDS, "sum", "where")]
+    return [column for column in cells.frame.columns if field_of(column) in (*KEY_FIELDS, "sum", "where", "measure")]
 
 
 def _section_field(label: str, cells: Cells, measures: Collection[str | None]) -> tuple[str, str] | None:
@@ -31,6 +31,13 @@ def _section_field(label: str, cells: Cells, measures: Collection[str | None]) -
     if len(heading.labels) == 1:
         return next(iter(heading.labels.items()))
     return None if heading.field in TABLE_OF or looks_numeric(label) else ("place", label)
+
+
+def _is_caption(label: str, cells: Cells, layout: Layout) -> bool:
+    """Whether a lone label only says again what the table is: "Deaths by age group"."""
+    heading = read_heading(label, cells.vocabulary)
+    known = {*layout.keys, *(each.measure for each in layout.values), COUNT}
+    return bool(heading.words) and heading.words <= known and not (heading.rest or heading.labels)
 
 
 def with_sections(cells: Cells, layout: Layout) -> Cells:
@@ -60,6 +67,7 @@ def with_sections(cells: Cells, layout: Layout) -> Cells:
         )
         lines += starts
         cells.notes.add(f"Rows with only a label were taken to give the {field} of the rows below them")
+    lines += [line for line, label in heads.iter_rows() if _is_caption(label, cells, layout)]
     return cells.holding(frame.filter(~pl.col("line").is_in(lines)))
 
 
@@ -76,13 +84,33 @@ def filled_down(cells: Cells) -> Cells:
 
 
 def totals_filled(cells: Cells) -> Cells:
-    """In a row whose only labels are totals, the empty cells are totals too."""
-    stub = _stub(cells)
+    """Empty cells are totals in a row whose only labels are totals, and after a total in a column that is no field."""
+    stub, order = _stub(cells), cells.frame.columns
+    asides = [column for column in order if field_of(column) == "aside"]
     gaps = cells.frame.filter(pl.any_horizontal(pl.col(stub).is_null())) if stub else cells.frame.clear()
-    labels = {label for column in stub for label in gaps[column].drop_nulls().unique()}
+    labels = {label for column in (*stub, *asides) for label in gaps[column].drop_nulls().unique()}
     if not (totals := [label for label in labels if cells.vocabulary.is_total(label)]):
         return cells
     is_total = pl.col(stub).is_in(totals)
     whole = pl.any_horizontal(is_total) & pl.all_horizontal(is_total | pl.col(stub).is_null())
-    filled = (pl.when(whole).then(pl.lit(TOTAL)).otherwise(column).alias(column) for column in stub)
-    return cells.holding(cells.frame.with_columns(filled))
+
+    def filled(column: str) -> pl.Expr:
+        before = order[order.index(column) - 1]
+        after_total = pl.col(before).is_in(totals) & pl.col(column).is_null() if before in asides else pl.lit(False)
+        said = "" in cells.options.recode.get(column, ())
+        return pl.when(whole | (after_total & (not said))).then(pl.lit(TOTAL)).otherwise(column).alias(column)
+
+    return cells.holding(cells.frame.with_columns(map(filled, stub)))
+
+
+def without_codes(cells: Cells) -> Cells:
+    """Where every label of a column is written `code: name`, keep the names, but for those that --recode gives."""
+    frame = cells.frame
+    for column in (column for column in frame.columns if field_of(column) in ("place", "sex", "age", *TIME_FIELDS)):
+        labels = frame[column].drop_nulls().unique()
+        names = labels.str.extract(r"^[\w.-]+: +(\S.*)$")
+        if len(labels) and not names.null_count() and names.n_unique() == len(labels):
+            recoded = set(map(fold, cells.options.recode.get(field_of(column), ())))
+            kept = {label: name for label, name in zip(labels, names, strict=True) if fold(label) not in recoded}
+            frame = frame.with_columns(pl.col(column).replace(kept))
+    return cells.holding(frame)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from mortframe.model.errors import MortframeError
 from mortframe.model.places import describe_place, resolve_places
-from mortframe.reading.vocabulary import unmarked
+from mortframe.reading.vocabulary import Vocabulary, unmarked
 
 _AROUND = re.compile(r"^[-.>\s]*(\d+[-.:\s]+(?=\D))?|\s*\([^()]*\)$")
 
@@ -15,13 +15,20 @@ def is_iso(place: str) -> bool:
     return describe_place(place).kind != "other"
 
 
-def parse_places(labels: Collection[str], within: str | None) -> dict[str, str]:
+def _bare(label: str, vocabulary: Vocabulary) -> str:
+    name, comma, remark = (text := unmarked(label)).rpartition(", ")
+    if comma and vocabulary.words("headers", remark) == ["place"] and len(remark.split()) > 1:
+        text = name  # "Ontario, place of residence"
+    return _AROUND.sub("", text) or label
+
+
+def parse_places(labels: Collection[str], within: str | None, vocabulary: Vocabulary) -> dict[str, str]:
     """The stored place of each label of one column.
 
     "28 Madrid" and "Utrecht (PV)" are matched by the name alone, unless another label has that name as well.
     """
     whole = {label: " ".join(label.split()) for label in labels}
-    bare = {label: _AROUND.sub("", unmarked(label)) or label for label in labels}
+    bare = {label: _bare(label, vocabulary) for label in labels}
     spellings: dict[str, set[str]] = {}
     for label, name in bare.items():
         spellings.setdefault(name, set()).add(unmarked(label))
@@ -30,9 +37,9 @@ def parse_places(labels: Collection[str], within: str | None) -> dict[str, str]:
     return {label: found[name] if is_iso(found[name]) else unmarked(label) for label, name in names.items()}
 
 
-def known_places(labels: Collection[str], within: str | None) -> list[str]:
+def known_places(labels: Collection[str], within: str | None, vocabulary: Vocabulary) -> list[str]:
     """The labels that are countries or subdivisions beyond doubt."""
     try:
-        return [label for label, place in parse_places(labels, within).items() if is_iso(place)]
+        return [label for label, place in parse_places(labels, within, vocabulary).items() if is_iso(place)]
     except MortframeError:
         return []

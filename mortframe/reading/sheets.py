@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import polars as pl
 
 from mortframe.model.errors import MortframeError
 from mortframe.model.files import File
+from mortframe.reading.vocabulary import squeezed
 
 MAX_COLUMNS = 20_000
 HEAD_ROWS = 200
@@ -38,6 +40,15 @@ class Sheet:
     name: str | None = None
     separator: str | None = None
     encoding: str | None = None
+
+    @cached_property
+    def names(self) -> list[str]:
+        """For each row of the head, its cells that can be names: squeezed, and one to a line."""
+        rows = (
+            (cell for cell in line.cells if cell and not (cell[0].isdigit() and cell[-1].isdigit()))
+            for line in self.head
+        )
+        return ["\n".join(map(squeezed, cells)) for cells in rows]
 
     def error(self, problem: str, line: int | None = None) -> MortframeError:
         """An error that names the file, the sheet and, if given, the line."""

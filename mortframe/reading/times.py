@@ -93,6 +93,8 @@ def _one(text: str, field: str, order: str, vocabulary: Vocabulary) -> Time | No
     words = vocabulary.words("periods", text)
     if len(words) == 1 and words[0].isdecimal():
         words = _unpacked(words[0], field, order)
+    elif len(words) == 2 and words[0] in ("week", "month") and re.fullmatch(r"\d{6}", words[1]):
+        words = [words[1][:4], words[0], words[1][4:]]
     if marks := {TOTAL, UNKNOWN} & set(words):
         rest = [word for word in words if word not in marks and word not in _LETTERS]
         known = _from_words(rest, "year", order) if rest else Time()
@@ -118,6 +120,8 @@ def read_time(label: str, field: str, order: str, vocabulary: Vocabulary) -> Tim
     if len(text) > 80 or re.match(r"-\d", text):
         return None
     text, _, aside = text.partition(" (")
+    if (years := re.fullmatch(r"(\d{4})/(\d{4})", text)) and int(years[2]) > int(years[1]) + 1:  # else a season
+        text = text.replace("/", "..")
     ends = re.split(r"\.\.| - ", text)
     if len(ends) == 1 and (dashed := re.fullmatch(r"(\d{4})-(\d{4})|([a-z]{3,})-([a-z]{3,}( .*)?)", text)):
         ends = [end for end in dashed.groups()[:4] if end]
@@ -159,7 +163,8 @@ def date_order(labels: Collection[str], field: str, vocabulary: Vocabulary) -> s
 
 def _months_not_days(times: dict[str, Time], has_year: bool) -> dict[str, Time]:
     """Jan-20 is a month, unless the year is given elsewhere and the number runs through the days."""
-    short = {label: t for label, t in times.items() if t.month and t.day and not t.year and label[:1].isalpha()}
+    named = {label: t for label, t in times.items() if re.fullmatch(r"[^\W\d]\D*\d+\D*", label)}
+    short = {label: t for label, t in named.items() if t.month and t.day and not t.year}
     numbers = {time.day for time in short.values()}
     two_digits = all(re.search(r"\D\d\d$", label) for label in short)
     if not two_digits or (has_year and len(numbers) > 1):

@@ -1,18 +1,19 @@
 """What a table's titles, its sheet's name and its file's name say of all its rows."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from mortframe.model.rows import COUNT_COLUMN
 from mortframe.reading.body import is_remark
-from mortframe.reading.causes import COVID
+from mortframe.reading.causes import names_one_cause
 from mortframe.reading.fields import TABLE_OF
 from mortframe.reading.table import Table
 from mortframe.reading.times import MONTHS, Time, read_time
-from mortframe.reading.vocabulary import TOTAL, Vocabulary
+from mortframe.reading.vocabulary import Vocabulary
 
 _NUMERIC_DATE = re.compile(r"\b(\d\d?[./-]\d\d?[./-]\d{4}|\d{4}[./-]\d\d[./-]\d\d)\b")
+_TURN_OF_YEAR = re.compile(r"(?<![\d./])(?:(31[./]12)|0?1[./]0?1)[./]")
 _PER_THOUSAND = re.compile(r"\b10{0,2}[., ]?000\b|‰")
 _SOME_AGES = re.compile(
     r"\binfant\b|\b(under|over) \d\d?\b(?! (?:weeks|months|days))|\b\d\d? (years )?onwards|\b\d\d? to \d\d? years"
@@ -54,10 +55,25 @@ def _runs(text: str, vocabulary: Vocabulary) -> list[str]:
     return [re.sub(r"^(to )+|( to)+$", "", " ".join(run)) for run in said]
 
 
+def naming_ages(texts: Iterable[str], vocabulary: Vocabulary) -> str | None:
+    """The first text that speaks of some ages only: "Infant deaths"."""
+    return next((text for text in texts if _SOME_AGES.search(" ".join(vocabulary.words("ages", text)))), None)
+
+
+def _with_day_in_words(title: str, vocabulary: Vocabulary) -> str:
+    """A date in digits is mostly that of a release, but the turn of a year after "Population" is the data's."""
+    found = _TURN_OF_YEAR.search(title)
+    if not found or "population" not in vocabulary.words("headers", title[: found.start()]):
+        return title
+    return f"{title[: found.start()]} {'31 december' if found[1] else '1 january'} {title[found.end() :]}"
+
+
 def read_context(table: Table) -> Context:
     """A sheet's name counts before the titles, and those before the file's name, which is never trusted for a time."""
     vocabulary = table.vocabulary
-    titles = [title for title in table.titles if not is_remark(title.lstrip("# "), vocabulary)]
+    titles = [
+        _with_day_in_words(title, vocabulary) for title in table.titles if not is_remark(title.lstrip("# "), vocabulary)
+    ]
     levels = [[table.sheet.name or ""], titles, [table.sheet.file.stem]]
     words = [{word for text in texts for word in vocabulary.words("headers", text)} for texts in levels]
     measures = [{"deaths" if word == "mortality" else word for word in each & _NUMBERS} for each in words]
@@ -67,14 +83,14 @@ def read_context(table: Table) -> Context:
     years = [{year for run in each for year in re.findall(r"\b\d{4}\b", run)} for each in runs]
     times = {run: read_time(run, "period", "dmy", vocabulary) for each in runs for run in each}
     period, days = _only(*runs), {Time(month=time.month, day=time.day) for time in times.values() if time and time.day}
-    causes = {text: set(vocabulary.words("causes", text)) for texts in levels[:2] for text in texts}
+    texts = [*levels[0], *titles]
     return Context(
-        measure=measure if (measure := _only(*measures)) in COUNT_COLUMN.values() and not rates else None,
+        measure=measure if (measure := _only(*measures)) in TABLE_OF and not rates else None,
         sex=_only(*(each & {"male", "female"} for each in words)),
         year=_only(*years),
         period=period if period and (time := times[period]) and time.year else None,
         day=days.pop() if len(days) == 1 else None,
-        cause=next((text for text, said in causes.items() if said & {COVID, "disease"} and TOTAL not in said), None),
-        ages=next((text for text in causes if _SOME_AGES.search(" ".join(vocabulary.words("ages", text)))), None),
+        cause=next((text for text in texts if names_one_cause(text, vocabulary)), None),
+        ages=naming_ages(texts, vocabulary),
         thousands=next((text for text in titles if "thousands" in vocabulary.words("headers", text)), None),
     )

@@ -1,17 +1,18 @@
 """The long form's labels to typed keys."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import polars as pl
 
 from mortframe.model.causes import ALL
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.places import describe_place, find_country
-from mortframe.reading.ages import IN_A_YEAR
+from mortframe.reading.ages import IN_A_YEAR, is_bare
+from mortframe.reading.bounds import bounded_ages, bounded_periods
 from mortframe.reading.causes import parse_cause
 from mortframe.reading.cells import Cells
-from mortframe.reading.fields import TIME_FIELDS
+from mortframe.reading.fields import TABLE_OF, TIME_FIELDS
+from mortframe.reading.grids import ANY_START, USUAL_STARTS, as_grid
 from mortframe.reading.layout import Layout
 from mortframe.reading.long_form import key_columns
 from mortframe.reading.places import is_iso, parse_places
@@ -26,10 +27,11 @@ def places(cells: Cells, layout: Layout) -> pl.Series:
 
     def parse(labels: list[str]) -> dict[str, str | None]:
         if "" in labels:
-            raise LabelError("", "is no place. Say what it means, as in --recode 'place:=unknown'")
-        named = [label for label in labels if not vocabulary.is_total(label)]
+            raise LabelError("", "is no place. Say what it means, as in --recode 'place:=total' (or unknown)")
+        unknown = {label: UNKNOWN for label in labels if len(label) > 3 and vocabulary.is_unknown(label)}
+        named = [label for label in labels if not vocabulary.is_total(label) and label not in unknown]
         try:
-            found = parse_places(named, within)
+            found = parse_places(named, within, vocabulary)
         except MortframeError as refusal:
             raise cells.sheet.error(str(refusal)) from None
         regions = "place" in layout.keys and layout.keys["place"].words & {"region", "place"} == {"region"}
@@ -40,7 +42,7 @@ def places(cells: Cells, layout: Layout) -> pl.Series:
         if within and (own := [place for place in found.values() if not is_iso(place)]):
             message = "Places that ISO 3166 does not list keep their own names. --recode place:NAME=CODE joins them"
             cells.notes.add(message, detail=listing(own, 5))
-        return dict.fromkeys(labels) | found
+        return dict.fromkeys(labels) | found | unknown
 
     texts, found = cells.parse("place", parse)
     return texts.replace_strict(found, return_dtype=pl.String).alias("place")
@@ -67,8 +69,10 @@ def _with_units(cells: Cells) -> Cells:
 
     both = pl.DataFrame({"age": cells.text("age").str.strip_suffix(".0"), "unit": cells.labels("age_unit", unit)})
     number, units = pl.col("age").cast(pl.Int64, strict=False), pl.col("unit")
+    is_range = pl.col("age").str.contains(r"^(<|\d+ ?(-|to under)) ?\d+$")
     label = (
         pl.when(units == UNKNOWN).then(units)
+        .when(is_range & units.is_in(list(IN_A_YEAR))).then(pl.format("{} {}", "age", units))
         .when(number.is_null() & units.is_in(["hours", "days"])).then(pl.lit("0"))
         .when(number.is_null() | (units == TOTAL)).then("age")
         .when(units == "centenarian").then((number + 100).cast(pl.String))
@@ -77,34 +81,30 @@ def _with_units(cells: Cells) -> Cells:
     return cells.holding(frame.with_columns(age=both.select(label).to_series()))
 
 
-def _with_ends(cells: Cells) -> Cells:
-    """The first and the last age of a group as one label. No last age leaves the group open."""
-    first, last = (pl.lit(cells.text(column).str.strip_suffix(".0")) for column in ("age", "age_end"))
-    is_number = first.str.contains(r"^\d+$")
-    ending = pl.when(last.str.contains(r"^\d+$")).then("-" + last).otherwise(pl.lit("+"))
-    return cells.holding(cells.frame.with_columns(age=pl.when(is_number).then(first + ending).otherwise(first)))
-
-
-def ages(cells: Cells) -> pl.DataFrame:
-    """`age_start`, `age_end` and `age_part`."""
+def ages(cells: Cells, layout: Layout, blocks: pl.Series) -> pl.DataFrame:
+    """`age_start`, `age_end` and `age_part`. `blocks` numbers the places and periods."""
     if "age" not in cells.frame.columns:
         return cells.frame.select(
             age_start=pl.repeat(0, pl.len(), dtype=pl.Int32),
             age_end=pl.lit(None, pl.Int32),
             age_part=pl.lit(None, pl.String),
         )
-    cells = _with_ends(cells) if "age_end" in cells.frame.columns else cells
+    cells, exact = bounded_ages(cells) if "age_end" in cells.frame.columns else (cells, False)
     cells = _with_units(cells) if "age_unit" in cells.frame.columns else cells
-    return cells.ages("age", grid=not cells.options.records)
+    groups = cells.ages("age", grid=False)
+    if exact or cells.options.records:
+        return groups
+    life_table = any(TABLE_OF.get(column) == "life_tables" for column in cells.frame.columns)
+    starts = ANY_START if life_table or ("age" in layout.keys and "start" in layout.keys["age"].words) else USUAL_STARTS
+    _, bare = cells.parse("age", lambda labels: all(is_bare(label, cells.vocabulary) for label in labels))
+    return as_grid(groups, cells.notes, starts if bare else (), blocks)
 
 
 def periods(cells: Cells, layout: Layout, empty: pl.Series | None, instants: bool) -> pl.DataFrame:
     """`period_start`, `period_end`, `unplaced` and `total`. With `instants` a date is one day, however far the next."""
     words, columns = layout.time_words, key_columns(cells, TIME_FIELDS)
     if set(_ENDS) <= set(columns) and "period" not in columns:
-        start, end = (cells.dates(column) for column in _ENDS)
-        spans = pl.DataFrame({"period_start": start, "period_end": end + timedelta(1)})
-        return spans.with_columns(unplaced=False, total=False)
+        return bounded_periods(cells).with_columns(unplaced=False, total=False)
     columns = [column for column in columns if column not in _ENDS] if "period" in columns else columns
     if "epidemiological" in words and not cells.options.weeks:
         cells = replace(cells, options=replace(cells.options, weeks="saturday"))
@@ -114,13 +114,20 @@ def periods(cells: Cells, layout: Layout, empty: pl.Series | None, instants: boo
     return cells.periods(*columns, empty=empty, dates=dates)
 
 
+def _truth(label: str) -> bool:
+    if label.lower() not in ("true", "1", "false", "0", ""):
+        raise LabelError(label, "is neither true nor false")
+    return label.lower() in ("true", "1")
+
+
 def typed_keys(cells: Cells, layout: Layout, empty: pl.Series | None = None, instants: bool = False) -> pl.DataFrame:
     """`line` and every key. `empty` marks the rows with no count, which may stand for a time that does not exist."""
     there = cells.frame.columns
-    return pl.concat(
-        [cells.frame.select("line"), ages(cells), periods(cells, layout, empty, instants)], how="horizontal"
-    ).with_columns(
-        place=places(cells, layout),
+    keys = periods(cells, layout, empty, instants).with_columns(cells.frame["line"], place=places(cells, layout))
+    if "unplaced" in there:
+        keys = keys.with_columns(pl.col("unplaced") | cells.labels("unplaced", _truth, pl.Boolean))
+    blocks = keys.select("place", "period_start").hash_rows()
+    return keys.hstack(ages(cells, layout, blocks)).with_columns(
         sex=cells.sexes("sex") if "sex" in there else pl.lit(TOTAL),
         cause=cells.labels("cause", lambda label: parse_cause(label, cells.vocabulary))
         if "cause" in there

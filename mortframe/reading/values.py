@@ -13,6 +13,7 @@ from mortframe.model.rows import COUNT_COLUMN
 from mortframe.reading.columns import Column
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
 from mortframe.reading.headings import COUNT, EXACT, PARTIAL, read_heading
+from mortframe.reading.numbers import is_missing
 from mortframe.reading.places import known_places
 from mortframe.reading.table import Table
 from mortframe.reading.vocabulary import TOTAL, UNKNOWN
@@ -70,8 +71,8 @@ def _across(table: Table, columns: Sequence[Column], keys: Collection[str]) -> s
     if "cause" not in keys and sum("cause" in heading.labels for heading in headings) > 1:
         return "cause"
     names = {part for c in columns for part, heading in zip(c.parts, c.headings, strict=True) if heading.rest}
-    places = "place" not in keys and len(known_places(names, table.options.within)) > max(1, len(names) / 2)
-    return "place" if places else None
+    places = [] if "place" in keys else known_places(names, table.options.within, table.vocabulary)
+    return "place" if len(places) > max(1, len(names) / 2) else None
 
 
 def _labels(column: Column, numbered: Mapping[int, str], across: str | None, before: Values | None) -> dict[str, str]:
@@ -101,6 +102,8 @@ def labelled_values(table: Table, columns: Sequence[Column], keys: Collection[st
     columns = [column for column in columns if "decoy" not in column.words]
     depths = Counter(depth for c in columns for depth, heading in enumerate(c.headings) if "number" in heading.labels)
     numbered = {depth: _numbered(table, columns, depth, keys) for depth, count in depths.items() if count > 1}
+    aged = {depth for column in columns for depth, heading in enumerate(column.headings) if "age" in heading.labels}
+    numbered = dict.fromkeys(aged - ({*depths} if "age" in keys else set()), "age") | numbered  # 0 beside 1-4
     across = _across(table, [column for column in columns if column.numeric], keys)
     values: list[Values] = []
     for column in columns:
@@ -108,6 +111,9 @@ def labelled_values(table: Table, columns: Sequence[Column], keys: Collection[st
         measure = column.named.field if column.named.field in TABLE_OF else None
         labels = _labels(column, numbered, across if column.numeric or not column.labels else None, before)
         unexplained = column.named.rank == PARTIAL and not (across and labels)
+        codes = not column.numeric and column.mostly(lambda label: not is_missing(label, table.vocabulary))
+        if labels and codes and (before is None or "age" in labels.keys() & keys):  # a name such as AGE1
+            continue
         if column.numeric or measure or labels or column.named.field == COUNT:
             values.append(Values(column, None if unexplained else measure, labels))
     return values
@@ -179,9 +185,8 @@ def choose_values(table: Table, values: Sequence[Values], titled: str | None) ->
     counts = [each for each in counts if not each.labels and not any(h.rest for h in each.column.headings)]
     wide = [each for each in others if each.labels]
     fractions = any(_FRACTION.fullmatch(label) for each in (*wide, *counts) for label in each.column.labels)
-    measure = (
-        COUNT_COLUMN.get(kind) if kind else None if fractions and titled == "deaths" else titled
-    )  # under "Deaths" may stand rates
+    measure = titled if not kind or TABLE_OF.get(titled or "") == kind else COUNT_COLUMN.get(kind)
+    measure = None if fractions and measure == "deaths" and not kind else measure  # under "Deaths" may stand rates
     if len(wide) > 1 or (wide and not named):
         if not kind and len({each.measure for each in named}) == 1 and all(TOTAL in v.column.words for v in named):
             measure = measure or named[0].measure  # "Total deaths" beside "Males" and "Females"
@@ -194,13 +199,12 @@ def choose_values(table: Table, values: Sequence[Values], titled: str | None) ->
         if not counts:
             table.notes.add(f"The only column of numbers was taken for {measure}", detail=others[0].column.name)
     else:
-        wanted = COUNT_COLUMN.get(kind or "deaths", "qx")
+        likely = (f"'{v.column.named.field}={v.column.name}'" for v in others if v.column.named.field in TABLE_OF)
+        wanted = next(likely, f"{COUNT_COLUMN.get(kind or 'deaths', 'qx')}=COLUMN")
         raise table.error(
             f"none of its columns ({listing(table.columns)}) is known to hold {kind or 'counts'}. "
-            f"Add --map {wanted}=COLUMN, or --records if it has one row for each death."
+            f"Add --map {wanted}, or --records if it has one row for each death."
         )
-    if not kind and any(each.column.named.field != each.measure for each in chosen):
-        table.notes.add(f"The numbers were taken for {measure}, by a title or a name. If not, give --table")
     return _distinct(table, chosen)
 
 

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mortframe import Notes
 from mortframe.reading import LabelError
-from mortframe.reading.ages import as_grid, parse_ages
+from mortframe.reading.ages import parse_ages
 from mortframe.reading.calendars import span_of
 from mortframe.reading.causes import parse_cause
 from mortframe.reading.headings import read_heading
@@ -72,16 +71,16 @@ def test_what_is_no_age_is_refused(label):
         ages(label)
 
 
+def test_a_range_that_ends_where_the_next_starts_leaves_that_age_out():
+    assert ages("0-1", "1-4", "5-9", "10_14") == [(0, 1), (1, 5), (5, 10), (10, 15)]
+
+
 @pytest.mark.parametrize(
-    ("labels", "last"),
-    [("0 1 2 99", (99, None)), ("0 1 5 10 85", (85, None)), ("0 1 2 17", (17, 18)), ("0-79 80-84", (80, 85))],
+    ("label", "cause"),
+    [("Total, all causes of death [A00-Y89]", "all"), ("Tumours [C00-C97]", "C00-C97"), ("COVID deaths", "covid-19")],
 )
-def test_only_an_old_unmarked_top_age_becomes_open(labels, last):
-    assert list(as_grid(parse_ages(labels.split(), WORDS), Notes()).values())[-1][:2] == last
-
-
-def test_bare_ages_in_fives_are_the_first_of_their_groups():
-    assert as_grid(parse_ages(["0", "1", "5", "10+"], WORDS), Notes())["1"][:2] == (1, 5)
+def test_a_cause_is_found_among_brackets_and_words_for_deaths(label, cause):
+    assert parse_cause(label, WORDS) == cause
 
 
 def test_m_is_the_sex_that_the_other_letter_is_not():

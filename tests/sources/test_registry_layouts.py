@@ -252,3 +252,45 @@ def test_titles_over_the_columns_of_numbers_stay_titles(tmp_path):
         load(tmp_path, text + "2020;0-65;7;9;8\n2020;65+;70;90;80\n", set=SPAIN).sums("sex, period")["male 2020-W02"]
         == 99
     )
+
+
+def test_codes_before_every_label_are_dropped(tmp_path):
+    text = "REGION,SEX,AGE,deaths\nAUS: Australia,1: Males,A04: 0-4,5\nAUS: Australia,2: Females,A99: 5 and over,7\n"
+    assert load(tmp_path, text, set={"year": 2020}).sums("place, sex, age") == {"AUS male 0-5": 5, "AUS female 5-": 7}
+
+
+def test_a_column_of_codes_whose_name_reads_as_an_age_holds_no_counts(tmp_path):
+    stored = load(tmp_path, "AGE1,Age,deaths\nP,0-64,5\nQ,65+,7\n", set=SPAIN_2020)
+    assert stored.sums("age") == {"0-65": 5, "65-": 7}
+
+
+def test_an_empty_label_after_a_total_in_an_unused_column_is_a_total(tmp_path):
+    text = "Total Nacional;Provincias;Sexo;deaths\nTotal Nacional;;Mujeres;9\nTotal Nacional;Soria;Mujeres;9\n"
+    assert load(tmp_path, text, within="ESP", set={"year": 2020}).sums("place") == {"ESP": 9, "ES-SO": 9}
+
+
+def test_a_caption_among_the_rows_is_no_label(tmp_path):
+    text = "age,2019,2020\nMales,,\nDeaths by age group,,\n0-64,5,8\n65+,20,31\n"
+    assert load(tmp_path, text, table="deaths", set=SPAIN).sums("sex") == {"male": 64}
+
+
+def test_a_count_that_equals_the_number_of_its_week_leaves_the_header_whole(tmp_path):
+    rows = ["Year,Age,Week,,,", ",,1,2,3,4", "2020,0-64,9,7,8,", "2020,65+,30,41,35,", "2019,0-64,9,7,8,4"]
+    stored = load(tmp_path, "\n".join(rows), table="deaths", set=SPAIN)
+    assert stored.sums("period")["2019-W04"] == 4
+
+
+def test_a_weeks_word_can_stand_before_six_digits(tmp_path):
+    assert load(tmp_path, "period,deaths\nweek-202015,4\n", set=SPAIN).sums("period") == {"2020-W15": 4}
+
+
+def test_remarks_on_a_place_are_dropped_and_unknown_places_are_one(tmp_path):
+    text = 'place,deaths\n"Ontario, place of residence",4\nNot stated,2\n'
+    assert load(tmp_path, text, within="CAN", set={"year": 2020}).sums("place") == {"CA-ON": 4, "unknown": 2}
+
+
+def test_a_table_of_numbered_footnotes_is_passed_over(tmp_path):
+    text = (
+        "Country or Area,Year,Area,Deaths\nChad,2019,Total,5\n\nNumber,Footnote\n1,Only some deaths are registered.\n"
+    )
+    assert load(tmp_path, text).sums("place") == {"TCD": 5}
