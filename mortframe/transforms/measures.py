@@ -86,8 +86,8 @@ def summed_over_years(measure: Measure, years: Timeline) -> Measure:
 
 def _numbers(values: Floats | None, keep: Bools) -> pl.Series | pl.Expr:
     """One number, or one list over the ages, for each kept column; null where it is not finite."""
-    if values is None:
-        return pl.lit(None, pl.Float64 if keep.ndim == 1 else pl.List(pl.Float64))
+    if values is None:  # DuckDB 1.0 cannot read a column whose lists are all null, so a list holds one null
+        return pl.lit(None, pl.Float64) if keep.ndim == 1 else pl.lit([None], pl.List(pl.Float64))
     kept = values.T[keep.ravel()]
     finite = np.isfinite(kept)
     flat = (

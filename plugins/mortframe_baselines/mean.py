@@ -24,7 +24,9 @@ def _same_season(evidence: Evidence, periods: Periods, years: int) -> tuple[Peri
     slack = np.where(others.days > 27, 6, 3) if evidence.unit == "week" else 0  # a week goes by its label
     wanted = (inside >= others.days - slack) & (2 * inside > others.days)
     partly = ((inside > 6) & ~wanted).reshape(back.shape).any(axis=-1) & wanted.reshape(back.shape).any(axis=-1)
-    evidence.note("A year of which the reference holds only a part of this period is left out", partly[None], periods)
+    evidence.note(
+        "A year of which the reference holds only a part of this period is left out", np.atleast_2d(partly), periods
+    )
     return others, wanted.reshape(back.shape), back.astype(float)
 
 

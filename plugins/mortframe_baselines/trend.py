@@ -85,9 +85,11 @@ class _Errors:
         cell, units = (history.sex(place, fit), place, fit), history.units[history.index[fit]]
         learnt, year = np.unique(units.year, return_inverse=True)
         observed, mean, have = (np.bincount(year, each[cell]) for each in (self.observed, self.fitted, history.have))
-        yearly, learnt = (observed + 0.5) / (mean + 0.5), learnt[have > 0].astype(float)
+        yearly, learnt = (observed + 0.5) / (mean + 0.5), learnt[have > 0]
         years, of = np.unique(asked.year, return_inverse=True)
-        inflation, leverage = _inflation(learnt, years.astype(float), np.bincount(of, asked.days) / asked.days.sum())
+        inflation, leverage = _inflation(
+            learnt.astype(float), years.astype(float), np.bincount(of, asked.days) / asked.days.sum()
+        )
         variance = float(ratio((np.log(yearly) ** 2).sum() * inflation, len(learnt) - 2))
 
         deaths, length = self.expected[:, :, place, which].sum(axis=-1), asked.days.sum() / _YEAR

@@ -67,6 +67,9 @@ def test_the_file_is_in_the_format_of_duckdb_1(warehouse):
     load_text(warehouse, ROWS)
     warehouse.compute("excess")
     assert int.from_bytes(warehouse.path.read_bytes()[12:20], "little") == 64
+    inv.load_country(warehouse, {2019: 1, 2020: 1}, inv.BROAD)
+    warehouse.compute("mul")
+    assert warehouse.sql("select bool_and(len(lower) = 1) from result_schedules").item()  # 1.0 fails on null lists
 
 
 def test_every_table_view_and_column_has_a_comment(warehouse):
