@@ -6,7 +6,8 @@ import polars as pl
 
 from mortframe.model.ages import OPEN, Group
 from mortframe.model.notes import Notes
-from mortframe.transforms.cells import AGE, BLOCK, note_rows
+from mortframe.model.rows import Rows
+from mortframe.transforms.cells import AGE, BLOCK, note_rows, refuse
 
 ALL_AGES = (0, OPEN)
 BELOW_PARTS = "A printed total is less than the sum of its parts. The parts are kept"
@@ -27,7 +28,7 @@ def _disjoint(groups: set[Group], finest: bool) -> list[Group]:
 
 
 def _plan(known: set[Group], missing: set[Group], edges: list[int]) -> list[tuple[int, int, str, int | None]]:
-    """For one set of groups, rows of (start, end, role, check). A role is `part`, `whole`, `spare` or `gap`."""
+    """Rows of (start, end, role, check). A role is `part`, `whole`, `spare`, `gap` or `clash`."""
     given, known, missing = known | missing, known - {_UNKNOWN}, missing - {_UNKNOWN}
     leaves = [group for group in known if not any(_inside(other, group) for other in known)]
     usable = known | {group for group in missing if not any(_inside(group, leaf) for leaf in leaves)}
@@ -39,6 +40,10 @@ def _plan(known: set[Group], missing: set[Group], edges: list[int]) -> list[tupl
     for part in (*parts, *given & {_UNKNOWN}):
         check = (i for i, whole in enumerate(wholes) if _inside(part, whole) or whole == ALL_AGES)
         plan[part] = ("part", next(check, None))
+    for start, end in known - {*parts, *wholes}:
+        covered = sum(max(min(end, last) - max(start, first), 0) for first, last in parts)
+        if covered < end - start and not any(_inside((start, end), whole) for whole in wholes):
+            plan[start, end] = ("clash", None)
     if wholes == [ALL_AGES]:
         gaps = (gap for gap in pairwise(edges) if not any(start < gap[1] and gap[0] < end for start, end in parts))
         plan |= {gap: ("gap", 0) for gap in gaps if gap not in given}
@@ -55,7 +60,7 @@ def add_rows(frame: pl.DataFrame, extra: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([both.filter(~unknown), summed.select(frame.columns)])
 
 
-def settle_ages(frame: pl.DataFrame, rounding: float, notes: Notes) -> pl.DataFrame:
+def settle_ages(rows: Rows, frame: pl.DataFrame, rounding: float, notes: Notes) -> pl.DataFrame:
     """Drop totals and overlapping groups. What a total has beyond its parts is kept as unknown age.
 
     Where the parts leave out exactly one group, the rest belongs there; where they leave no rest, absent groups are 0.
@@ -76,6 +81,7 @@ def settle_ages(frame: pl.DataFrame, rounding: float, notes: Notes) -> pl.DataFr
     schema = {"grid": pl.UInt64, "start": pl.Int32, "end": pl.Int32, "role": pl.String, "check": pl.Int32}
     plan = pl.DataFrame(plans, schema=schema, orient="row")
     keyed = keyed.join(plan, on=["grid", "start", "end"], maintain_order="left")
+    refuse(rows, keyed.filter(role="clash"), "its age group partly overlaps another, so the two cannot be added")
 
     part, gaps = pl.col("role") == "part", plan.filter(role="gap").select("grid", "start", "end")
     rest = pl.when(part).then(-pl.col("value")).otherwise("value").sum()

@@ -39,7 +39,7 @@ def normalise(
         frame = increments(frame, stored_totals(), rows.since, notes)
     if not rows.sparse:
         rounding = _rounding(rows, frame["value"])
-        frame = settle_ages(frame, rounding, notes)
+        frame = settle_ages(rows, frame, rounding, notes)
         frame = settle_sexes(frame, rounding, notes)
         frame = settle_periods(rows, frame, rounding, notes)
         unknown = pl.col("age_start").is_null() | (pl.col("sex") == "unknown") | pl.col("unplaced")

@@ -154,3 +154,8 @@ def test_files_for_different_ages_add_up(warehouse):
         load(warehouse, text)
     load(warehouse, "year,age,deaths 2020,5-64,30 2020,65+,40")
     assert stored(warehouse, "age_start") == {0: 1, 1: 2, 5: 30, 65: 40}
+
+
+def test_age_groups_that_partly_overlap_are_refused(warehouse):
+    with pytest.raises(MortframeError, match="line 2: its age group partly overlaps"):
+        load(warehouse, "year,age,deaths 2020,0-14,5 2020,10-64,7 2020,65+,9")
