@@ -178,16 +178,20 @@ def life_tables(folder: Path, rounds: int) -> Iterator[Row]:
         table = mortframe.life_table(age=inputs.AGE, mx=mx, sex="female")
         return [getattr(table, name) for name in COLUMNS]
 
-    arrays, copies, frames, peer = medians(
+    arrays, expectancy, copies, frames, peer = medians(
         5 * rounds,
         call(every_column),
+        call(lambda: mortframe.life_table(age=inputs.AGE, mx=mx, sex="female").ex),
         call(lambda: [mx.copy() for _ in COLUMNS]),
         call(lambda: mortframe.life_table(frame, sex="female")),
         call(lambda: create_life_table(frame.lazy(), by=["id"], m=pl.col("mx")).collect()),
     )
-    yield at_least("`life_table`, 15,000 single-age schedules, from arrays", arrays, peer, "`lifetables`", 25)
+    yield at_least(
+        "`life_table`, 15,000 single-age schedules, from arrays, all 8 columns", arrays, peer, "`lifetables`", 25
+    )
     yield at_most("", arrays, copies, "copying the input 8 times", 3)
-    yield at_least("The same, from frame to frame", frames, peer, "`lifetables`", 8)
+    yield at_least("The same, reading only m, q, a and e", expectancy, peer, "`lifetables`", 25)
+    yield at_least("All columns, from frame to frame", frames, peer, "`lifetables`", 8)
 
 
 def hmd(folder: Path, rounds: int) -> Iterator[Row]:

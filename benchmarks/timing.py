@@ -19,9 +19,10 @@ class Cost(NamedTuple):
 
 
 def call(work: Callable[[], object]) -> Callable[[], Cost]:
-    """Time a function."""
+    """Time a function's second call in a row."""
 
     def timed() -> Cost:
+        work()
         start = time.perf_counter()
         work()
         return Cost(time.perf_counter() - start)

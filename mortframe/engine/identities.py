@@ -30,10 +30,12 @@ def from_rates(ages: Ages, mx: Floats, male: Floats, ax: Floats | None = None) -
     qx = np.empty(mx.shape)
     for age, n in enumerate(np.diff(ages.starts).tolist()):
         m, a = mx[age : age + 1], ax[age : age + 1]
-        impossible = (a * m >= 1) | (a < 0) | (a > n)
-        if impossible.any():
+        am = a * m
+        if am.size and not (am.max() < 1 and a.min() >= 0 and a.max() <= n):
+            impossible = (am >= 1) | (a < 0) | (a > n)
             a[impossible] = constant_hazard(m[impossible], n)
-        np.minimum(n * m / (1 + (n - a) * m), 1, out=qx[age : age + 1])
+            am = np.minimum(a * m, 1)
+        np.divide(n * m, (1 - am) + n * m, out=qx[age : age + 1])
     qx[-1] = 1
     ax[-1] = ratio(1, mx[-1])
     return LifeTable(ages, mx, qx, ax, expectancies(ages, qx, ax))

@@ -176,6 +176,6 @@ def _from_frame(frame: pl.DataFrame, sex: ArrayLike | None, by: Sequence[str] | 
         ages = _grid(np.array(batch.ages.starts, dtype=float))
         given = {column: batch.array(column) for column in inputs}
         table = _build(ages, given, sexes, radix, name)
-        derived = {column: values for column in _OUTPUTS if (values := getattr(table, column)) is not given.get(column)}
+        derived = ((name, values) for name in _OUTPUTS if (values := getattr(table, name)) is not given.get(name))
         parts.append(batch.with_arrays(derived))
     return pl.concat(parts)

@@ -51,7 +51,7 @@ def _completed(rows: Rows, batch: Schedules, columns: list[str], notes: Notes) -
     dx[-1] = lx[-1]
     lived = published("Lx", n * (lx - dx) + table.ax * dx)
     arrays = (table.mx, table.qx, table.ax, lx, dx, lived, published("Tx", lx * table.ex), table.ex)
-    out = batch.with_arrays(dict(zip(_STORED, arrays, strict=True))).drop("px", strict=False)
+    out = batch.with_arrays(zip(_STORED, arrays, strict=True)).drop("px", strict=False)
     out = out.with_columns(age_end=pl.when(pl.col("age_start") < batch.ages.starts[-1]).then("age_end"))
     return out.filter(np.repeat(whole, len(batch.ages))).select(*BLOCK, *AGE, "line", "file", *_STORED)
 

@@ -1,6 +1,7 @@
 """Long frames to arrays with age as the first axis, and back."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,16 +33,18 @@ class Schedules:
         """Each schedule's sex, as the engine's rules take it."""
         return self.keys["sex"].replace_strict(MALE_SHARE, default=0.5, return_dtype=pl.Float64).to_numpy()
 
-    def with_arrays(self, arrays: Mapping[str, Floats]) -> pl.DataFrame:
-        """The rows, with arrays (age, schedule) as columns."""
-        return self.rows.with_columns(pl.Series(name, array.T.ravel()) for name, array in arrays.items())
+    def with_arrays(self, arrays: Iterable[tuple[str, Floats]]) -> pl.DataFrame:
+        """The rows, with arrays (age, schedule) as columns. Other threads turn each while the next is made."""
+        with ThreadPoolExecutor(2) as turner:
+            columns = {name: turner.submit(array.ravel, "F") for name, array in arrays}
+        return self.rows.with_columns(pl.Series(name, column.result()) for name, column in columns.items())
 
 
 def _starts(frame: pl.DataFrame, keys: Sequence[str]) -> Ints:
     """The rows at which the keys change."""
     changes = [pl.col(key).ne_missing(pl.col(key).shift()) for key in keys]
-    opens = pl.any_horizontal(pl.int_range(pl.len()) == 0, *changes)
-    return frame.select(opens.arg_true()).to_series().to_numpy().astype(np.int64)
+    later = frame.select(pl.any_horizontal(False, *changes).arg_true()).to_series().to_numpy().astype(np.int64)
+    return np.append(0, later[later > 0])
 
 
 def schedules(frame: pl.DataFrame, keys: Sequence[str], age: str = "age_start") -> Iterator[Schedules]:
@@ -49,7 +52,7 @@ def schedules(frame: pl.DataFrame, keys: Sequence[str], age: str = "age_start") 
     if frame.is_empty():
         return
     starts, ages = _starts(frame, keys), frame[age].to_numpy()
-    in_order = np.isin(np.flatnonzero(ages[1:] <= ages[:-1]) + 1, starts).all()
+    in_order = np.isin(np.flatnonzero(ages[1:] <= ages[:-1]) + 1, starts, kind="sort").all()
     if not in_order or (keys and frame[starts].select(keys).n_unique() < len(starts)):
         frame = frame.sort(*keys, age)
         starts, ages = _starts(frame, keys), frame[age].to_numpy()

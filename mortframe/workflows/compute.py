@@ -23,7 +23,7 @@ from mortframe.workflows.analysis.method import Method, method_of
 from mortframe.workflows.plugins import Plugins
 from mortframe.workflows.progress import Progress, silent
 
-_BYTES_AN_INSERT = 32 * 2**20
+_BYTES_AN_INSERT = 16 * 2**20
 
 
 def versions(method: Method) -> str:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from mortframe import File, LoadOptions, Notes
@@ -63,17 +64,28 @@ def head_of(file: File, insist: bool = False) -> Head | None:
     return Head(title, columns, None) if insist or _OWN_MARK.search(f"{title} {file.stem} {columns}") else None
 
 
+def _squeezed_lines(file: File) -> pl.Series:
+    """The lines, with one space between the values. Array work is several times quicker here than a pattern."""
+    text = decode(file.path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    raw = np.frombuffer(text.encode(), np.uint8)
+    solid = raw > ord(" ")
+    keep = solid | (raw == ord("\n"))
+    keep[1:] |= solid[:-1]
+    kept = raw[keep]
+    kept[(kept < ord(" ")) & (kept != ord("\n"))] = ord(" ")
+    return pl.Series("text", [kept.tobytes().decode()]).str.split("\n").explode().str.strip_chars_end()
+
+
 def _published_cells(file: File, head: Head, start: int) -> pl.DataFrame:
-    text = pl.Series("text", [decode(file.path.read_bytes())])
-    lines = text.str.replace_all(r"\r\n?", "\n").str.split("\n").explode().to_frame().with_row_index("line", 1)
-    rows = lines.slice(start).with_columns(cells=pl.col("text").str.extract_all(r"[^\s\x1a]+"))
-    rows = rows.filter(pl.col("cells").list.len() > 0)
-    for line, row, cells in rows.filter(pl.col("cells").list.len() != len(head.columns)).head(1).iter_rows():
-        raise file.error(f"'{' '.join(row.split())[:80]}' has {len(cells)} values, not {len(head.columns)}.", line)
     names = [*head.keys, *head.values]
-    texts = rows.select("line", *(pl.col("cells").list.get(index).alias(name) for index, name in enumerate(names)))
+    rows = _squeezed_lines(file).to_frame().with_row_index("line", 1).slice(start).filter(pl.col("text") != "")
+    cells = pl.col("text").str.splitn(" ", len(names) + 1).struct.rename_fields([*names, "rest"])
+    texts = rows.select("line", cells).unnest("text")
+    for line, row in rows.filter(texts["rest"].is_not_null() | texts[names[-1]].is_null()).head(1).iter_rows():
+        raise file.error(f"'{row[:80]}' has {len(row.split())} values, not {len(names)}.", line)
+    texts = texts.drop("rest")
     numbers = texts.with_columns(pl.col(head.values).cast(pl.Float64, strict=False))
-    for name in head.values:
+    for name in (name for name in head.values if numbers[name].is_finite().sum() < len(numbers)):
         bad = ~numbers[name].is_finite().fill_null(False) & ~texts[name].is_in([".", "NA"])
         for line, value in texts.filter(bad).select("line", name).head(1).iter_rows():
             raise file.error(f"'{value}' in the column {name} is not a number.", line)

@@ -1,6 +1,8 @@
 """Intervals for any indicator: run it again on draws, a place and a few targets at a time, and keep the ends."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from operator import itemgetter
 
@@ -47,6 +49,10 @@ def _passes(run: Evaluation, found: dict[str, list[Values]]) -> Iterator[tuple[i
         yield from ((place, targets[start : start + step]) for start in range(0, len(targets), step))
 
 
+def _ends(draws: Floats, targets: int) -> tuple[Floats, Floats]:
+    return limits(draws.reshape(*draws.shape[:-1], 3, targets, -1))
+
+
 def _bounded(run: Evaluation, each: Values, ends: Floats | None, headline: Floats) -> Values:
     """The interval always holds the value itself."""
     if ends is None:
@@ -69,13 +75,20 @@ def with_intervals(
         for each in values
         if each.shape != "matrix"
     }
-    for place, targets in _passes(run, found):
-        comparisons = _comparisons(run, place, targets)
-        for entry in (entry for entry in run.method.indicators if entry.item.name in found):
-            for each in run.values(entry, comparisons[entry.item.population]):
-                if (out := ends.get((entry.item.name, each.key))) is not None:
-                    out[..., place, targets] = limits(each.value.reshape(*each.value.shape[:-1], 3, len(targets), -1))
-        tell((place + (targets[-1] + 1) / run.shape[2]) / run.shape[1])
+    passes, entries = list(_passes(run, found)), [each for each in run.method.indicators if each.item.name in found]
+    with ThreadPoolExecutor(1) as second:  # it draws the next pass and sorts this one, while the indicators run here
+        drawn = deque(second.submit(_comparisons, run, *each) for each in passes[:1])
+        for index, (place, targets) in enumerate(passes):
+            drawn.extend(second.submit(_comparisons, run, *each) for each in passes[index + 1 : index + 2])
+            comparisons = drawn.popleft().result()
+            sorting = {
+                (entry.item.name, each.key): second.submit(_ends, each.value, len(targets))
+                for entry in entries
+                for each in run.values(entry, comparisons[entry.item.population])
+            }
+            for key in sorting.keys() & ends.keys():
+                ends[key][..., place, targets] = sorting[key].result()
+            tell((index + 1) / len(passes))
     return {
         name: [_bounded(run, each, ends.get((name, each.key)), values[0].value) for each in values]
         for name, values in found.items()
