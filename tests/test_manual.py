@@ -62,7 +62,7 @@ def test_the_plugin_guides_code_runs(folder, warehouse):
 
 def test_the_python_and_sql_pages_run(folder):
     run_page("docs/python.md", folder)
-    assert "Baseline: previous-year" in GENERATE["shell"]("python session.py; python tables.py", folder)
+    assert "Baseline: previous-year" in GENERATE["shell"]("python study.py; python tables.py", folder)
     run_page("docs/sql.md", folder)
     assert (folder / "demo.xlsx").exists()
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from mortframe.model.ages import Ages
-from mortframe.model.arrays import Bools, Floats
+from mortframe.model.arrays import Bools, Floats, known
 from mortframe.model.indicator import Measure
 from mortframe.model.timeline import Timeline
 from mortframe.transforms.counts import FEMALE, MALE, TOTAL
@@ -20,12 +20,18 @@ _NAME = re.compile(r"[a-z][a-z0-9_]*")
 def _for_both_sexes(measure: Measure) -> Measure:
     """Put the sums of the sexes into the total's columns. The columns are sex by sex, in three equal runs."""
     given = (measure.numerator, measure.denominator)
-    parts = [np.array(part, dtype=float).reshape(*np.shape(part)[:-1], 3, -1) for part in given if part is not None]
+    parts = [np.asarray(part, dtype=float).reshape(*np.shape(part)[:-1], 3, -1) for part in given if part is not None]
     sums = [part[..., FEMALE, :] + part[..., MALE, :] for part in parts]
-    have = np.logical_and.reduce([np.isfinite(both.reshape(-1, both.shape[-1]).sum(axis=0)) for both in sums])
-    for part, both in zip(parts, sums, strict=True):
-        np.copyto(part[..., TOTAL, :], both, where=have)
-    numerator, *denominator = (part.reshape(*part.shape[:-2], -1) for part in parts)
+    have = np.logical_and.reduce([known(both.reshape(-1, both.shape[-1])) for both in sums])
+    totals = (
+        sums
+        if have.all()
+        else [np.where(have, both, part[..., TOTAL, :]) for both, part in zip(sums, parts, strict=True)]
+    )
+    numerator, *denominator = (
+        np.concatenate([part[..., FEMALE, :], part[..., MALE, :], total], axis=-1)
+        for part, total in zip(parts, totals, strict=True)
+    )
     return replace(measure, numerator=numerator, denominator=denominator[0] if denominator else None)
 
 

@@ -102,7 +102,9 @@ def settle_periods(rows: Rows, frame: pl.DataFrame, rounding: float, notes: Note
                 [kept, rests[-1].with_columns(groups=pl.lit(0, pl.Int64), youngest=0, oldest=OPEN).select(kept.columns)]
             )
         note_rows(
-            notes, "Short periods were dropped for longer ones with finer ages", shorter.filter(pl.col("groups") > 0)
+            notes,
+            "Periods were dropped that overlap a longer one, which has finer ages or lies mostly elsewhere",
+            shorter.filter(pl.col("groups") > 0),
         )
         kept = pl.concat([kept.join(shorter, on=BLOCK, how="anti"), layer.join(longer, on=BLOCK, how="anti")])
     frame = frame.join(kept, on=BLOCK, how="semi", maintain_order="left")

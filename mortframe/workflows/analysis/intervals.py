@@ -49,10 +49,6 @@ def _passes(run: Evaluation, found: dict[str, list[Values]]) -> Iterator[tuple[i
         yield from ((place, targets[start : start + step]) for start in range(0, len(targets), step))
 
 
-def _ends(draws: Floats, targets: int) -> tuple[Floats, Floats]:
-    return limits(draws.reshape(*draws.shape[:-1], 3, targets, -1))
-
-
 def _bounded(run: Evaluation, each: Values, ends: Floats | None, headline: Floats) -> Values:
     """The interval always holds the value itself."""
     if ends is None:
@@ -76,18 +72,18 @@ def with_intervals(
         if each.shape != "matrix"
     }
     passes, entries = list(_passes(run, found)), [each for each in run.method.indicators if each.item.name in found]
-    with ThreadPoolExecutor(1) as second:  # it draws the next pass and sorts this one, while the indicators run here
+    if any(entry.item.needs_ages for entry in entries):
+        _ = run.outcomes["mean"].expected  # built now, so that only one thread can be reading the warehouse
+    with ThreadPoolExecutor(1) as second:  # it draws the next pass while the indicators work on this one
         drawn = deque(second.submit(_comparisons, run, *each) for each in passes[:1])
         for index, (place, targets) in enumerate(passes):
             drawn.extend(second.submit(_comparisons, run, *each) for each in passes[index + 1 : index + 2])
             comparisons = drawn.popleft().result()
-            sorting = {
-                (entry.item.name, each.key): second.submit(_ends, each.value, len(targets))
-                for entry in entries
-                for each in run.values(entry, comparisons[entry.item.population])
-            }
-            for key in sorting.keys() & ends.keys():
-                ends[key][..., place, targets] = sorting[key].result()
+            for entry in entries:
+                for each in run.values(entry, comparisons[entry.item.population]):
+                    if (out := ends.get((entry.item.name, each.key))) is not None:
+                        draws = each.value.reshape(*each.value.shape[:-1], 3, len(targets), -1)
+                        out[..., place, targets] = limits(draws)
             tell((index + 1) / len(passes))
     return {
         name: [_bounded(run, each, ends.get((name, each.key)), values[0].value) for each in values]
