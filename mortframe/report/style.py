@@ -9,7 +9,7 @@ from mortframe.report.words import unit_title
 
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b6b6b"]
 """Okabe and Ito's colours and a grey, which colour-blind readers can tell apart."""
-BLUE, ORANGE = PALETTE[:2]
+BLUE = PALETTE[0]
 INK, GREY = "#1d2733", "#5b6673"
 WIDTH, HEIGHT = 640, 260
 WHISKERS = "Thin lines are 95% intervals."
