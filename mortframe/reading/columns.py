@@ -89,6 +89,19 @@ def describe(table: Table) -> list[Column]:
     return list(_columns(table, several if len(several) else first.frame))
 
 
+def check_one_table(table: Table, columns: Sequence[Column]) -> None:
+    """Refuse a header that starts over, above other rows: a choice among its columns would drop part of the table."""
+    headers = [[part for part in column.parts if part] for column in columns]
+    for width in range(2, len(columns) // 2 + 1):
+        if headers[0] not in ([], headers[width - 1]) and headers[:width] == headers[width : 2 * width]:
+            first, again = columns[0], columns[width]
+            if first.labels != again.labels:
+                raise table.error(
+                    f"the header starts again at '{again.name}', so tables are printed side by side. Put one under "
+                    "the other, or leave out each column that is not wanted with --ignore COLUMN."
+                )
+
+
 def called(name: str, table: Table, columns: Sequence[Column]) -> list[Column]:
     """The column that the user has named, or all those under one cell of a header of several rows."""
     if table.find(name) is None and (under := [c for c in columns if squeezed(name) in map(squeezed, c.parts)]):

@@ -8,7 +8,7 @@ import polars as pl
 
 from mortframe.model.errors import listing
 from mortframe.reading.causes import names_one_cause
-from mortframe.reading.columns import Column, called, describe
+from mortframe.reading.columns import Column, called, check_one_table, describe
 from mortframe.reading.fields import KEY_FIELDS, TABLE_OF, TIME_FIELDS, field_of
 from mortframe.reading.headings import PARTIAL, read_heading
 from mortframe.reading.keys import find_keys
@@ -160,6 +160,7 @@ def find_layout(table: Table) -> Layout:
     summed = [column for name in options.sum for column in called(name, table, columns)]
     where = {column: kept for name, kept in options.where.items() for column in called(name, table, columns)[:1]}
     dropped = [column for name in options.ignore for column in called(name, table, columns)]
+    check_one_table(table, [column for column in columns if column not in dropped])
     spoken_for = {*summed, *dropped, *(column for found in mapped.values() for column in found)}
     free = [column for column in columns if column not in spoken_for]
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from mortframe.model.causes import ALL
+from mortframe.model.errors import listing
 from mortframe.reading.cells import Cells
 from mortframe.reading.fields import TIME_FIELDS, field_of
 from mortframe.reading.long_form import key_columns
@@ -91,7 +92,10 @@ def settle_times(typed: pl.DataFrame) -> pl.DataFrame:
 
 
 def check_summed(cells: Cells, frame: pl.DataFrame, keys: Sequence[str], over: Sequence[str], measure: str) -> None:
-    """Refuse to add up a label that is the sum of the others nearly everywhere: a total under another name."""
+    """Refuse to add up a label that is the sum of the others nearly everywhere: a total under another name.
+
+    Other overlaps cannot be seen without a printed total, so the labels that were added up are noted.
+    """
     value = pl.col(measure)
     for column in (column for column in over if field_of(column) == "sum" and not frame[column].null_count()):
         group = [*keys, *(other for other in over if other != column)]
@@ -101,6 +105,9 @@ def check_summed(cells: Cells, frame: pl.DataFrame, keys: Sequence[str], over: S
             name = cells.names[column]
             problem = f"'{label}' in the column '{name}' is the sum of its other values, so --sum would count twice"
             raise cells.sheet.error(f"{problem}. Use --where '{name}={label}'.")
+        if len(added := frame[column].unique(maintain_order=True)) > 1:
+            message = "With no total to check against, --sum took its groups not to overlap. If they do, give --where"
+            cells.notes.add(message, detail=f"'{cells.names[column]}' ({listing(added.to_list(), 12)})")
 
 
 def added_up(frame: pl.DataFrame, keys: Sequence[str], over: Sequence[str], measure: str) -> pl.DataFrame:

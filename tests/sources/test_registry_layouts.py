@@ -294,3 +294,17 @@ def test_a_table_of_numbered_footnotes_is_passed_over(tmp_path):
         "Country or Area,Year,Area,Deaths\nChad,2019,Total,5\n\nNumber,Footnote\n1,Only some deaths are registered.\n"
     )
     assert load(tmp_path, text).sums("place") == {"TCD": 5}
+
+
+@pytest.mark.parametrize("options", [{}, {"map": "deaths=Deaths"}])
+@pytest.mark.parametrize("gap", [",", ",,"])
+def test_a_table_printed_in_halves_is_not_loaded_by_half(tmp_path, gap, options):
+    text = f"Age,Deaths{gap}Age,Deaths\n0-19,5{gap}60-79,50\n20-39,10{gap}80-89,70\n40-59,20{gap}90+,30\n"
+    assert "side by side" in refusal(tmp_path, text, set=SPAIN_2020, **options)
+    assert load(tmp_path, text, set=SPAIN_2020, ignore=["Age (2)", "Deaths (2)"]).sums("period") == {"2020": 35}
+
+
+def test_groups_added_up_with_no_total_are_listed(tmp_path):
+    text = "year,origin,deaths\n2020,Abroad,5\n2020,Europe,3\n2020,Native,20\n"
+    assert "'origin' (Abroad, Europe, Native)" in load(tmp_path, text, set=SPAIN, sum=["origin"]).notes
+    assert "overlap" not in load(tmp_path, text + "2020,Total,25\n", set=SPAIN, sum=["origin"]).notes
