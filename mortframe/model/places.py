@@ -283,13 +283,20 @@ def clean_name(label: str) -> str:
     return re.sub(r"^'(?='*[-=+@])", "", printable.strip())
 
 
-def covers_country(places: Sequence[str], country: str) -> bool:
-    """Whether places can be all of a country. They cannot if most are ISO's subdivisions, and many are absent."""
-    parts = _parts(country)
-    if 2 * len({part.code for part in parts} & set(places)) <= len(places):
-        return True
-    levels = ([part.code in places for part in parts if bool(part.parent_code) == nested] for nested in (False, True))
-    return any(sum(there) >= 0.6 * len(there) > 0 for there in levels)
+def absent_subdivisions(places: Sequence[str], country: str) -> list[str] | None:
+    """The few subdivisions that places lack to be all of a country. None if nothing shows that they are nearly all.
+
+    A place that kept its own name is taken for one of the absent, spelt in another way.
+    """
+    abroad = {*_spellings()["territories"], *_spellings()["outlying"]}
+    parts = [part for part in _parts(country) if part.code not in abroad]
+    unmatched = sum(describe_place(place).kind == "other" for place in places)
+    for nested in (False, True):
+        level = {part.code for part in parts if bool(part.parent_code) == nested}
+        absent = sorted(level - set(places))
+        if level and len(absent) <= 0.4 * len(level) and len(absent) - unmatched <= 0.1 * len(level):
+            return absent if len(absent) > unmatched else []
+    return None
 
 
 def is_whole_country(places: set[str], country: str) -> bool:

@@ -53,7 +53,7 @@ class Reading:
         found = [*doubts, *check_part(part), *check_rows(self.file.name, part.frames)]
         self.parts.append(part)
         self.doubts += allowed(
-            (replace(each, sheet=sheet.name, block=index) for each in found), block.options.allow, self.notes
+            (replace(each, sheet=sheet.name, block=index) for each in found), block.options, self.notes
         )
 
     def frames(self) -> dict[str, pl.DataFrame]:

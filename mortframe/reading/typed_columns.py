@@ -111,6 +111,8 @@ class Cells:
         for column, numbers in parsed.items():
             with self._located(column, texts[column]):
                 mark = self.options.decimal or numbers.mark
+                if self.options.decimal and texts[column].str.contains_any([".", ","]).any():
+                    self.options.heeded.add("decimal")
                 if not mark and (doubtful := numbers.doubtful()):
                     foreign = shared if shared and (not counts or shared not in doubtful[0]) else None
                     mark = foreign or numbers.guess_mark(counts, shared or usual)

@@ -22,6 +22,7 @@ from mortframe.model.progress import Progress, silent
 from mortframe.model.registered import Registered
 from mortframe.model.rows import Rows
 from mortframe.model.source import Source
+from mortframe.reading.checks.option_checks import IDLE
 from mortframe.transforms.normalise import normalise
 from mortframe.warehouse import datasets, inventory, load_history
 from mortframe.warehouse.store import Store
@@ -153,6 +154,12 @@ class _Target:
         return [(self.dataset, cause, before.get(cause, 0), after.get(cause, 0)) for cause in moved or causes[:1]]
 
 
+def _reach(contents: pl.DataFrame, day: date) -> bool:
+    """Whether the periods of some counts go on until a day."""
+    counts = contents.filter(pl.col("table").is_in(["deaths", "exposures"]))
+    return counts.is_empty() or any(period["end"] > day for periods in counts["periods"] for period in periods)
+
+
 def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, progress: Progress = silent) -> Loaded:
     """Read files into datasets, within the caller's transaction."""
     if request.edition and request.edition > date.today() + timedelta(1):
@@ -180,6 +187,8 @@ def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, p
     for target in targets.values():
         target.edition.finish()
     contents = inventory.contents(store, just_loaded=tables)
+    if request.options.through and not _reach(contents, request.options.through):
+        shown.record(IDLE, detail=f"--through {request.options.through}, which is after the last period")
     changes = [row for target in targets.values() for row in target.close()]
     shown.extend(note for target in targets.values() for note in target.notes)
     if request.strict:

@@ -116,12 +116,11 @@ def _checked(source: Registered[Source], read: Iterable[Rows], options: LoadOpti
             rows = _with_places(rows, options)
         name = rows.files[0].name
         beside = {name: beside.get(name, {}) | {rows.table: rows.frame}}
-        if doubts := allowed(check_rows(name, beside[name]), options.allow, notes):
+        if doubts := allowed(check_rows(name, beside[name]), options, notes):
             raise MortframeError("\n".join(str(replace(each, advice=())) for each in doubts))
         beside = {name: {table: frame.head(CHECKED_ROWS).rechunk() for table, frame in beside[name].items()}}
         yield rows
-    if "open_table" in options.heeded:
-        warn_of_idle(options, notes, conditional=())
+    warn_of_idle(options if "open_table" in options.heeded else replace(options, recode={}), notes, conditional=())
 
 
 def _given(source: Source, files: list[File], options: LoadOptions, notes: Notes) -> Iterator[Rows]:

@@ -108,6 +108,10 @@ def test_repeated_rows_are_offered_what_suits_their_column(tmp_path, rows, summa
         {"dates": "week-end"},
         {"skip": "place=Italy"},
         {"population_date": "01-01"},
+        {"decimal": ","},
+        {"blank_is_zero": True},
+        {"absent_is_zero": True},
+        {"allow": "age-gaps"},
     ],
 )
 def test_an_option_with_no_effect_is_warned_of(tmp_path, options):
@@ -118,6 +122,25 @@ def test_options_that_had_an_effect_are_not_warned_of(tmp_path):
     text = lines("date,North,South / 03/04/2020,5,6 / Mean,5,6")
     options = {"dates": "week-end", "date_order": "dmy", "skip": "date=Mean", "across": "place", "encoding": "cp1252"}
     assert read(tmp_path, text, **options, **DEATHS).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("age;deaths / 0-64;1,5 / 65+;7", {"decimal": ","}),
+        ("age,deaths / 0-64,- / 65+,7", {"blank_is_zero": True}),
+        ("age,deaths / 0-4,1 / 65+,7", {"absent_is_zero": True}),
+        ("age,deaths / 0-64,1 / 65+,7", {"scale": 1000}),
+    ],
+)
+def test_options_for_numbers_are_not_warned_of_where_they_apply(tmp_path, text, options):
+    assert read(tmp_path, lines(text), set=HERE, **options).warnings == []
+
+
+@pytest.mark.parametrize(("day", "idle"), [("2020-05-07", False), ("2020-05-31", False), ("2021-05-07", True)])
+def test_a_last_day_after_all_the_periods_is_warned_of(tmp_path, day, idle):
+    stored = load(tmp_path, lines("month,deaths / 2020-04,50 / 2020-05,9"), through=day, **FRANCE)
+    assert ("had no effect" in stored.notes) == idle
 
 
 def test_a_record_is_not_advised_to_be_a_total(tmp_path):

@@ -93,7 +93,7 @@ def test_a_table_wide_by_age_with_a_period_in_its_title_is_read(tmp_path):
     )
     stored = load(tmp_path, text.encode("latin-1"), within="BRA", blank_is_zero=True)
     assert stored.sums("place, period") == {"BR-RO 2020": 33, "BR-AC 2020": 18}
-    assert "total over some of a country's places" in stored.notes
+    assert "may be only a part of the country" in stored.notes
     assert stored.sums("age", where="place = 'BR-AC'") == {"0-1": 2, "1-80": 10, "80-": 5, "?": 1}
 
 

@@ -35,6 +35,30 @@ def test_a_total_over_places_is_checked_and_dropped(tmp_path):
     assert "line 4, has 12 for 11" in stored.notes
 
 
+def with_total(places):
+    return "place,year,deaths\n" + "".join(f"{place},2020,5\n" for place in places) + f"Total,2020,{5 * len(places)}\n"
+
+
+DUTCH = [f"NL-{code}" for code in ("DR", "FL", "FR", "GE", "GR", "LI", "NB", "NH", "OV", "UT", "ZE", "ZH")]
+
+
+@pytest.mark.parametrize(
+    ("places", "options", "country", "said"),
+    [
+        (DUTCH, {}, 60, None),
+        ([*DUTCH[1:], "Landschap"], {}, 60, None),
+        (DUTCH[1:], {}, 55, "lacks some of its subdivisions: NL-DR"),
+        (DUTCH[:9], {}, None, "--recode 'place:Total=NLD'"),
+        (["Assen", "Emmen", "Meppel"], {}, None, "--recode 'place:Total=NLD'"),
+        (["Noorden", "Zuiden"], {"recode": "place:Total=NLD"}, 10, None),
+    ],
+)
+def test_a_total_is_the_countrys_only_if_the_table_shows_it(tmp_path, places, options, country, said):
+    stored = load(tmp_path, with_total(places), within="NLD", **options)
+    assert stored.sums("place").get("NLD") == country
+    assert said in stored.notes if said else "total over places" not in stored.notes
+
+
 @pytest.mark.parametrize("total", ["Total", "España", "Todas las provincias"])
 def test_a_total_in_a_summed_column_is_not_added_to_its_parts(tmp_path, total):
     text = f"provincia,año,defunciones\n{total},2020,11\nSoria,2020,5\nLugo,2020,6\n"

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterator
 import polars as pl
 
 from mortframe.model.load_options import LoadOptions
-from mortframe.model.notes import Notes
+from mortframe.model.notes import Notes, warning
 from mortframe.model.places import describe_place
 from mortframe.reading.fields import field_of
 from mortframe.reading.layout.apply import Part
 
+IDLE = warning("idle-option", "An option had no effect", "See how the file is read with `mortframe inspect`.")
 _CONDITIONAL = {
     "dates",
     "date_order",
@@ -23,6 +24,10 @@ _CONDITIONAL = {
     "ages",
     "cumulative",
     "within",
+    "decimal",
+    "blank_is_zero",
+    "absent_is_zero",
+    "scale",
 }
 
 
@@ -40,6 +45,7 @@ def effects(part: Part, options: LoadOptions) -> Iterator[str]:
         "year_ends": bool((days >= 365).any()) or len(part.fields & {"year", "period", "month", "quarter"}) > 1,
         "ages": "age" in part.fields,
         "cumulative": "deaths" in part.frames,
+        "scale": bool({*part.counts, "mx", "qx", "px"} & set(part.measures)),
         "within": "place" in part.pages[0].keys
         or any(describe_place(p).kind != "country" for p in part.typed["place"].drop_nulls().unique()),
     }
@@ -56,6 +62,6 @@ def warn_of_idle(options: LoadOptions, notes: Notes, conditional: Collection[str
         for field, codes in options.recode.items()
         if f"recode {field}" not in options.heeded
     ]
+    idle += [f"--allow {check}" for check in options.allow if f"allow {check}" not in options.heeded]
     for option in idle:
-        remedy = "See how the file is read with `mortframe inspect`."
-        notes.warn("idle-option", "An option had no effect", remedy=remedy, detail=option)
+        notes.record(IDLE, detail=option)

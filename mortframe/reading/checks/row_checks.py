@@ -1,11 +1,12 @@
 """Checks on typed rows, whichever source gave them."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 
 from mortframe.model.ages import age_label
 from mortframe.model.causes import ALL
+from mortframe.model.load_options import LoadOptions
 from mortframe.model.notes import Notes
 from mortframe.model.periods import DAYS_A_YEAR, period_label
 from mortframe.model.rows import COUNT_COLUMN
@@ -90,11 +91,12 @@ def check_rows(file: str, frames: Mapping[str, pl.DataFrame]) -> Iterator[Doubt]
     yield from impossible_rates(file, frames)
 
 
-def allowed(doubts: Iterable[Doubt], allow: Collection[str], notes: Notes) -> list[Doubt]:
+def allowed(doubts: Iterable[Doubt], options: LoadOptions, notes: Notes) -> list[Doubt]:
     """The doubts that remain. Each that --allow passes or that is not firm becomes a warning."""
     remaining = []
     for doubt in doubts:
-        if doubt.check and doubt.check in allow:
+        if doubt.check and doubt.check in options.allow:
+            options.heeded.add(f"allow {doubt.check}")
             notes.warn(
                 doubt.check,
                 f"{CHECKS[doubt.check]}, and --allow passed it",

@@ -53,6 +53,8 @@ def _numbers(cells: Cells, measures: Sequence[str], pages: Sequence[Roles]) -> p
         dashes = cells.frame[measure].is_in(_NONE).fill_null(False)
         if options.blank_is_zero:
             blank = dashes | cells.text(measure).is_null()
+            if blank.any():
+                options.heeded.add("blank_is_zero")
             numbers = numbers.with_columns(pl.when(blank).then(0.0).otherwise(measure).alias(measure))
         elif dashes.any():
             cells.notes.add(
@@ -171,7 +173,9 @@ def _table(
     if block.national and kind != "life_tables":
         frame = with_country(frame, _KEYS, measure, options.within)
     if options.absent_is_zero and (kind == "deaths" or "deaths" not in typed.columns) and kind != "life_tables":
-        frame = with_zeros(frame, measure)
+        before, frame = len(frame), with_zeros(frame, measure)
+        if len(frame) > before:
+            options.heeded.add("absent_is_zero")
     elif measure == "deaths" and not (options.cumulative or options.through or pages[0].tidy):
         frame = without_the_future(frame, cells.notes)
     if kind == "population":

@@ -9,8 +9,9 @@ import polars as pl
 
 from mortframe.model.ages import OPEN, age_label
 from mortframe.model.causes import ALL
+from mortframe.model.errors import listing
 from mortframe.model.notes import Notes
-from mortframe.model.places import covers_country, find_country, is_whole_country
+from mortframe.model.places import absent_subdivisions, find_country, is_whole_country
 from mortframe.model.subgroups import EVERYONE
 from mortframe.reading.fields import TIME_FIELDS, field_of
 from mortframe.reading.labels.vocabulary import TOTAL, UNKNOWN
@@ -80,19 +81,24 @@ def check_totals(cells: Cells, typed: pl.DataFrame, measure: str, country: str |
 
 
 def whole_place(cells: Cells, typed: pl.DataFrame) -> str | None:
-    """The country that a total over places stands for: that of --within, unless the places are only some of its own."""
+    """The country that a total over places stands for: that of --within, if the table shows that it has all of it."""
     country = find_country(cells.options.within or "")
-    if not (country and typed["place"].null_count()):
+    if not (country and typed["place"].null_count()) or (typed["place"] == country).any():
         return country
-    totals = cells.text("place").filter(typed["place"].is_null()).unique()
-    national = any("national" in cells.vocabulary.words("titles", label) for label in totals)
-    if national or covers_country(typed["place"].drop_nulls().unique().to_list(), country):
+    totals = cells.text("place").filter(typed["place"].is_null()).unique(maintain_order=True)
+    if any("national" in cells.vocabulary.words("titles", label) for label in totals):
         return country
-    message = (
-        "A total over some of a country's places was left out. If it is the country's, give it its code with --recode"
-    )
-    cells.notes.add(message, detail=f"'{totals[0]}' in {cells.sheet.file.name}", code="partial-total")
-    return None
+    absent = absent_subdivisions([place for place in typed["place"].drop_nulls().unique() if place != UNKNOWN], country)
+    file, recode = cells.sheet.file.name, f"--recode 'place:{totals[0]}={country}'"
+    if absent is None:
+        message = "A total over places was left out, as they may be only a part of the country"
+        cells.notes.add(message, detail=f"{file}; if they are all of it, add {recode}", code="partial-total")
+        return None
+    if absent:
+        message = "A total over places was stored as the country's, although the table lacks some of its subdivisions"
+        remedy = f"If the total includes them, add {recode}. If not, give it a name of its own in the same way."
+        cells.notes.warn("partial-total", message, remedy=remedy, detail=f"{listing(absent)} in {file}")
+    return country
 
 
 def within_their_ages(typed: pl.DataFrame, measure: str, notes: Notes) -> pl.DataFrame:
