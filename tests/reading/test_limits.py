@@ -50,6 +50,11 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch
     assert "limit" in refusal(tmp_path, pack(b"0" * 2**21), "table.zip")
 
 
+@pytest.mark.parametrize("damage", [lambda data: data[:-12], lambda data: data[:10] + b"\xff" * 9 + data[19:]])
+def test_a_damaged_gzip_file_is_refused(tmp_path, damage):
+    assert "damaged" in refusal(tmp_path, damage(gzip.compress(TABLE.encode())), "table.csv.gz")
+
+
 def test_archives_nested_past_the_limit_are_refused(tmp_path):
     data = TABLE.encode()
     for _ in range(archives.MAX_NESTING + 1):

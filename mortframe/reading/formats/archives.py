@@ -13,7 +13,10 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
+
+from isal.igzip import IGzipFile
+from isal.igzip_lib import IsalError
 
 from mortframe.model.errors import MortframeError, suggestion
 from mortframe.model.files import File
@@ -24,11 +27,14 @@ MAX_MEMBERS = 100_000
 MAX_NESTING = 4
 _FREE_BYTES = 64 * 2**20  # this much is unpacked whatever the ratio
 _STREAMS: dict[bytes, tuple[Callable[[Path], BufferedIOBase], str]] = {
-    rb"\x1f\x8b": (gzip.GzipFile, ".gz"),
+    rb"\x1f\x8b": (IGzipFile, ".gz"),  # much faster than the standard library
     rb"BZh[1-9]1AY": (bz2.BZ2File, ".bz2"),
     rb"\xfd7zXZ\x00": (lzma.LZMAFile, ".xz"),
 }
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError, RuntimeError, ValueError)
+_DAMAGE: tuple[type[Exception], ...] = (
+    *(zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError, RuntimeError, ValueError),
+    cast("type[Exception]", IsalError),
+)
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "mimetype"}
 
 

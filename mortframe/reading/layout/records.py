@@ -90,15 +90,24 @@ def _aged(cells: Cells, births: pl.DataFrame) -> pl.DataFrame:
     return cells.frame.with_columns(age=years)
 
 
+def _packed(labels: pl.DataFrame) -> list[pl.Expr]:
+    """As few whole numbers as tell rows of categories apart. To group by them takes half the time."""
+    keys, room = list[pl.Expr](), 0
+    for name in labels.columns:
+        code = pl.col(name).to_physical().cast(pl.UInt64)
+        size = (labels.select(code.max()).item() or 0) + 2
+        if room < size:
+            keys, room = [*keys, pl.lit(0, pl.UInt64)], 2**63
+        keys[-1], room = (keys[-1] * size + code.fill_null(size - 1)).alias(f"key {len(keys)}"), room // size
+    return keys
+
+
 def _tally(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
-    keys = pl.exclude("line", "deaths")
-    return (
-        pl.concat(frames, how="diagonal")
-        .lazy()
-        .group_by(keys)
-        .agg(pl.col("line").min(), pl.col("deaths").sum())
-        .collect()
-    )
+    rows = pl.concat(frames, how="diagonal")
+    labels = rows.drop("line", "deaths")
+    groups = rows.lazy().with_row_index("row").group_by(_packed(labels) or pl.lit(0))
+    sums = groups.agg(pl.col("row", "line").min(), pl.col("deaths").sum()).collect()
+    return labels[sums["row"]].hstack(sums.select("line", "deaths")) if labels.width else sums.select("line", "deaths")
 
 
 def _tallied(pages: Sequence[Roles], block: Block) -> Cells:
