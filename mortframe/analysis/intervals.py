@@ -1,6 +1,7 @@
 """Intervals for any indicator: run it again on draws, a place and a few targets at a time, and keep the ends."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Protocol
@@ -14,12 +15,15 @@ from mortframe.analysis.outcome import Outcome
 from mortframe.analysis.remarks import Remarks
 from mortframe.engine.percentiles import Tails
 from mortframe.model.arrays import Floats, known, ratio
+from mortframe.model.background import map_in_background
 from mortframe.model.causes import EXCESS
 from mortframe.model.indicator import Indicator
 from mortframe.model.notes import Note
 
 _CELLS_A_PASS = 300_000
 _FEW_DEATHS = 30
+
+Measurer = Callable[[Call[Indicator]], list[Quantity]]
 
 
 class Subject(Protocol):
@@ -46,9 +50,7 @@ class Subject(Protocol):
     def on_pooled_years(self, call: Call[Indicator]) -> list[Quantity]:
         """The same from each target's pooled counts, and not year by year. Draws fall around these."""
 
-    def draws(
-        self, place: str, targets: Sequence[int], drawing: Drawing
-    ) -> Callable[[Call[Indicator]], list[Quantity]]:
+    def draws(self, place: str, targets: Sequence[int], drawing: Drawing) -> Measurer:
         """Draws one place in some targets, and gives the means to run indicators on them."""
 
 
@@ -124,41 +126,55 @@ def _bounded(
         yield Estimate(each, np.minimum(lower, least), np.maximum(upper, most))
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each array of draws back to the system, and fault its pages in anew.
+
+    Once it has freed a block, it keeps those of up to that size for reuse. It learns from none above 32 MB.
+    """
+    np.empty(31 * 2**20, np.uint8)
+
+
 def _tails(
-    subject: Subject,
-    wanted: Mapping[Call[Indicator], Collection[Identity]],
-    place: str,
-    targets: Sequence[int],
-    drawing: Drawing,
-) -> dict[tuple[Call[Indicator], Identity], Tails]:
-    """Of the draws of some measures, in one place and some targets."""
-    found: dict[tuple[Call[Indicator], Identity], Tails] = {}
-
-    def add(measure: Callable[[Call[Indicator]], list[Quantity]]) -> None:
-        for call, identities in wanted.items():
-            for each in measure(call):
-                if each.identity in identities:
-                    draws = each.value.reshape(*each.value.shape[:-1], len(targets), -1)
-                    tails, key = Tails.of(draws, drawing.level, drawing.draws), (call, each.identity)
-                    found[key] = found[key].joined(tails) if key in found else tails
-
-    for each_round in drawing.rounds():
-        add(subject.draws(place, targets, each_round))
-    return found
+    measure: Measurer, wanted: Mapping[Call[Indicator], Collection[Identity]], targets: int, drawing: Drawing
+) -> Iterator[tuple[tuple[Call[Indicator], Identity], Tails]]:
+    """Of one round of the draws of some measures."""
+    for call, identities in wanted.items():
+        for each in measure(call):
+            if each.identity in identities:
+                draws = each.value.reshape(*each.value.shape[:-1], targets, -1)
+                yield (call, each.identity), Tails.of(draws, drawing.level, drawing.draws)
 
 
 def with_intervals(
-    subject: Subject, found: Mapping[Call[Indicator], list[Quantity]], drawing: Drawing, tell: Callable[[float], None]
+    subject: Subject,
+    found: Mapping[Call[Indicator], list[Quantity]],
+    drawing: Drawing,
+    tell: Callable[[float], None],
+    second_thread: bool = False,
 ) -> dict[Call[Indicator], list[Estimate]]:
-    """The measures with their intervals. Matrices get none. `tell` is told what share is done."""
+    """The measures with their intervals. Matrices get none. `tell` is told what share is done.
+
+    A `second_thread` makes the next draws while this one runs the indicators on the last.
+    """
     ends = {
         call: {each.identity: np.full((2, *each.value.shape), np.nan) for each in quantities if each.shape != MATRIX}
         for call, quantities in found.items()
     }
     passes, keys = list(_passes(subject, found, drawing.draws)), subject.outcome().keys
-    with subject.remarks.quietly():
+    _keep_freed_memory()
+    rounds = drawing.rounds()
+    steps = ((place, targets, each) for place, targets in passes for each in rounds)
+    if second_thread:
+        drawn = map_in_background(lambda step: subject.draws(*step), steps)
+    else:
+        drawn = (subject.draws(*step) for step in steps)
+    with subject.remarks.quietly(), closing(drawn):
         for index, (place, targets) in enumerate(passes):
-            for (call, identity), tails in _tails(subject, ends, place, targets, drawing).items():
+            joined: dict[tuple[Call[Indicator], Identity], Tails] = {}
+            for _ in rounds:
+                for key, tails in _tails(next(drawn), ends, len(targets), drawing):
+                    joined[key] = joined[key].joined(tails) if key in joined else tails
+            for (call, identity), tails in joined.items():
                 ends[call][identity][..., np.array(keys.of(place))[:, None], targets] = tails.limits()
             tell((index + 1) / len(passes))
     return {call: list(_bounded(subject, call, found[call], ends[call], drawing.level)) for call in found}

@@ -57,6 +57,8 @@ class Job:
     checks_groups: bool = False
     """Whether to measure what wide age groups do, which one job does for each grid."""
     outlook: Outlook = field(default_factory=Outlook)
+    second_thread: bool = False
+    """Whether its draws may be made on one. Those of a pool are not, as they run the indicators too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +134,7 @@ class _Run:
                     note_if_unaffected(evaluations[0], call, quantities[0])
             estimates = {call: list(map(Estimate, quantities)) for call, quantities in found.items()}
             if job.drawing:
-                estimates = with_intervals(subject, found, job.drawing, tell)
+                estimates = with_intervals(subject, found, job.drawing, tell, job.second_thread and not job.pool)
             outcome = subject.outcome()
             for call, each in estimates.items():
                 if (key := (call, outcome.ages, tuple(outcome.keys.index))) not in self.gatherers:

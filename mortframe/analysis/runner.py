@@ -1,6 +1,7 @@
 """Carrying out a plan, job by job, so that memory follows the batch and not the analysis."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +12,14 @@ from mortframe.analysis.doubts.missing import MISSING
 from mortframe.analysis.job import Case, Job, Output
 from mortframe.analysis.outlook import Outlook
 from mortframe.analysis.panel_reader import PanelReader
-from mortframe.analysis.plan import Plan
+from mortframe.analysis.plan import Plan, Task
 from mortframe.analysis.planning.batches import Batch
 from mortframe.analysis.planning.choice import SKIPPED
 from mortframe.analysis.planning.when import week_labels
 from mortframe.analysis.projections import ProjectionReader
 from mortframe.analysis.remarks import Log
 from mortframe.analysis.workers import DEFAULT_WORKERS, Workers
+from mortframe.model.background import map_in_background
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.periods import Periods
 from mortframe.model.progress import Progress
@@ -38,15 +40,18 @@ def _names_in_pool(batch: Batch) -> list[str]:
     )
 
 
-def jobs(store: Store, plan: Plan) -> Iterator[Job]:
-    """Each is read when it is asked for."""
+def jobs(store: Store, plan: Plan, second_thread: bool = False) -> Generator[Job, None, None]:
+    """Each is read while the one before it is computed."""
     reader, projections = PanelReader(store, plan), ProjectionReader.of(store, plan)
     outlook = Outlook.of(plan.request, plan.log.notes)
-    for task in plan.tasks:
+
+    def read(task: Task) -> Job:
         panels = reader.panels(task.batches, task.causes)
         cases = [Case(panel, batch.timeline, batch.reference, _names_in_pool(batch)) for batch, panel in panels.items()]
-        outlook = replace(outlook, projection=projections.read(task)) if projections else outlook
-        yield Job(cases, task.causes, plan.method, plan.drawing, task.pool, task.checks_groups, outlook)
+        own = replace(outlook, projection=projections.read(task)) if projections else outlook
+        return Job(cases, task.causes, plan.method, plan.drawing, task.pool, task.checks_groups, own, second_thread)
+
+    return map_in_background(read, plan.tasks)
 
 
 def outputs(
@@ -60,8 +65,12 @@ def outputs(
         progress("Computing", ends[index] + share * (ends[index + 1] - ends[index]), ends[-1])
 
     found = Log()  # kept apart from the notes of reading, which runs ahead by as many jobs as are in flight
-    with threadpool_limits(1, "blas"), workers.crew(len(plan.tasks), worthwhile) as crew:
-        for output in dispatched(jobs(store, plan), crew, tell, insist=workers.chosen):
+    with (
+        threadpool_limits(1, "blas"),
+        workers.crew(len(plan.tasks), worthwhile) as crew,
+        closing(jobs(store, plan, second_thread=not workers.chosen)) as read,
+    ):
+        for output in dispatched(read, crew, tell, insist=workers.chosen):
             found.extend(output.log)
             yield output
     plan.log.extend(found)

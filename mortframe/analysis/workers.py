@@ -14,12 +14,7 @@ from typing import Any
 from mortframe.model.errors import UsageError
 
 _MOST_BY_DEFAULT, _MOST = 8, 1024
-_WORKER_ENVIRONMENT = {
-    "OPENBLAS_NUM_THREADS": "1",
-    "POLARS_MAX_THREADS": "1",
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),  # glibc would hand each array of draws back, and fault its pages in anew
-    "MALLOC_TRIM_THRESHOLD_": str(2**28),
-}
+_WORKER_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ class Tails:
     @classmethod
     def of(cls, draws: Floats, level: float, total: int) -> "Tails":
         """Of some of the draws, for an interval whose level is given in per cent."""
-        ordered, share = np.sort(draws, axis=-1), (1 - level / 100) / 2
-        kept = _kept(share, total)
+        share = (1 - level / 100) / 2
+        ordered = _with_sorted_ends(draws, kept := _kept(share, total))
         lowest, highest = ordered[..., :kept].copy(), -ordered[..., : -kept - 1 : -1]
         count = np.full((*draws.shape[:-1], 1), draws.shape[-1])
         if (ragged := ~np.isfinite(ordered[..., [0, -1]]).all(axis=-1)).any():
@@ -55,6 +55,17 @@ class Tails:
             -np.take_along_axis(self.negated_highest, last - near(high).astype(int), -1) for near in (np.floor, np.ceil)
         )
         return between(low, *lows), between(high, *highs)
+
+
+def _with_sorted_ends(draws: Floats, kept: int) -> Floats:
+    """A copy in which so many of the first and of the last draws stand as if all were sorted."""
+    if (middle := draws.shape[-1] - 2 * kept) < 2 * kept:
+        return np.sort(draws, axis=-1)
+    ordered = np.partition(draws, kept, axis=-1)
+    ordered[..., kept:].partition(middle, axis=-1)
+    ordered[..., :kept].sort(axis=-1)
+    ordered[..., -kept:].sort(axis=-1)
+    return ordered
 
 
 def _kept(share: float, total: int) -> int:

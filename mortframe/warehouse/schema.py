@@ -33,6 +33,10 @@ def comment_shared_columns(store: Store, only: str | None = None) -> None:
            where c.comment is null and c.table_name = coalesce($only, c.table_name)""",
         only=only,
     )
-    for table, column, inherited in bare.iter_rows():
-        if comment := inherited or shared.get(column):
-            store.run(f"comment on column {name_sql(table)}.{name_sql(column)} is {text_sql(comment)}")
+    statements = [
+        f"comment on column {name_sql(table)}.{name_sql(column)} is {text_sql(comment)}"
+        for table, column, inherited in bare.iter_rows()
+        if (comment := inherited or shared.get(column))
+    ]
+    if statements:
+        store.run(";".join(statements))

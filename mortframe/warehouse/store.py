@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from threading import Lock
 from typing import Any
 
 import duckdb
@@ -33,27 +34,32 @@ class _ArrowStream:
 
 
 class Store:
-    """Statements take named parameters (`$name`). One that is a frame is read as a table of that name."""
+    """Statements take named parameters (`$name`). One that is a frame is read as a table of that name.
+
+    Threads may share it, and take turns.
+    """
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.now = datetime.now(UTC).replace(tzinfo=None)
+        self._turn = Lock()
 
     @contextmanager
     def _bound(self, parameters: Mapping[str, object], read_once: bool = False) -> Iterator[dict[str, object]]:
         streams = {name: _ArrowStream(value) for name, value in parameters.items() if isinstance(value, pl.DataFrame)}
         copied = not (read_once or _REREADS_STREAMS)
-        for name, stream in streams.items():
-            self.connection.register("stream" if copied else name, stream)
-            if copied:
-                self.connection.execute(f"create or replace temp table {name} as from stream; drop view stream")
-        yield {name: value for name, value in parameters.items() if name not in streams}
-        for name, stream in streams.items():
-            if copied:
-                self.connection.execute(f"drop table temp.{name}")
-            else:
-                self.connection.unregister(name)
-            stream.frame = stream.frame.clear()  # DuckDB holds on to the stream until the transaction ends
+        with self._turn:
+            for name, stream in streams.items():
+                self.connection.register("stream" if copied else name, stream)
+                if copied:
+                    self.connection.execute(f"create or replace temp table {name} as from stream; drop view stream")
+            yield {name: value for name, value in parameters.items() if name not in streams}
+            for name, stream in streams.items():
+                if copied:
+                    self.connection.execute(f"drop table temp.{name}")
+                else:
+                    self.connection.unregister(name)
+                stream.frame = stream.frame.clear()  # DuckDB holds on to the stream until the transaction ends
 
     @contextmanager
     def low_memory(self) -> Iterator[None]:

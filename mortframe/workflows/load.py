@@ -4,7 +4,8 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
 
@@ -12,6 +13,7 @@ import polars as pl
 
 from mortframe.display.contents import load_sentences
 from mortframe.display.notebook import contents_tables, html
+from mortframe.model.background import map_in_background
 from mortframe.model.causes import ALL
 from mortframe.model.errors import MortframeError, UsageError, listing
 from mortframe.model.files import File
@@ -101,6 +103,23 @@ def _file_rows(source: Registered[Source], rows: Rows, dataset: str, request: Lo
     return records
 
 
+@dataclass(frozen=True)
+class _Piece:
+    """Rows that are stored while their source reads on. Nothing in it changes with what the source does next."""
+
+    source: Registered[Source]
+    dataset: str
+    rows: Rows
+    files: list[dict[str, object]]
+    notes: Notes
+
+    @classmethod
+    def of(cls, source: Registered[Source], rows: Rows, request: Load, notes: Notes) -> "_Piece":
+        dataset = request.name or rows.dataset or source.item.name
+        rows = replace(rows, frame=rows.frame.clone(), files=list(rows.files), place_names=dict(rows.place_names))
+        return cls(source, dataset, rows, _file_rows(source, rows, dataset, request), notes.take())
+
+
 class _Target:
     """A dataset while it is loaded into. Its later editions are set aside meanwhile."""
 
@@ -118,13 +137,13 @@ class _Target:
         self.notes = self.edition.notes
         self._partial = defaultdict[object, set[str]](set)
 
-    def add(self, source: Registered[Source], rows: Rows) -> None:
+    def add(self, piece: _Piece) -> None:
         """Normalise a source's rows, and merge them with the stored ones."""
-        rows = with_stored_places(rows, sorted(self._places))
+        self.notes.extend(piece.notes)
+        rows, files = with_stored_places(piece.rows, sorted(self._places)), piece.files
         stored_totals = partial(datasets.running_totals, self.store, self.dataset)
-        with source.running():
+        with piece.source.running():
             frame, no_total = normalise(rows, self.request.options.through, stored_totals, self.notes)
-        files = _file_rows(source, rows, self.dataset, self.request)
         for file in files:  # one file may give rows more than once
             self._partial[file["file_id"]].update(no_total)
             file["partial"] = ";".join(sorted(self._partial[file["file_id"]]))
@@ -166,21 +185,25 @@ def load(store: Store, plugins: Plugins, files: Sequence[File], request: Load, p
         raise UsageError(f"The edition {request.edition} lies in the future.")
     shown, ignored, targets = Notes(), dict[str, list[str]](), dict[str, _Target]()
     seen, tables = set[str](), set[str]()
+
+    def stored(piece: _Piece) -> _Piece:
+        if piece.dataset not in targets:
+            targets[piece.dataset] = _Target(store, piece.dataset, request)
+        targets[piece.dataset].add(piece)
+        return piece
+
     for name, claimed in by_source(plugins, files, request.source, shown, request.options).items():
         source, notes, filled = plugins.get(Source, name), Notes(), set[str]()
         progress(f"Reading {name}", len(seen), len(files))
-        for rows in rows_from(source, claimed, with_catalogue(request.options, plugins), notes):
-            dataset = request.name or rows.dataset or name
-            if dataset not in targets:
-                targets[dataset] = _Target(store, dataset, request)
-            targets[dataset].notes.extend(notes.take())
-            targets[dataset].add(source, rows)
-            filled.add(dataset)
-            tables.add(rows.table)
-            seen |= {file.name for file in rows.files}
-            if rows.ignored:
-                ignored[rows.files[0].name] = list(rows.ignored)
-            progress(f"Reading {name}", len(seen), len(files))
+        read = rows_from(source, claimed, with_catalogue(request.options, plugins), notes)
+        with closing(map_in_background(stored, (_Piece.of(source, rows, request, notes) for rows in read))) as pieces:
+            for piece in pieces:
+                filled.add(piece.dataset)
+                tables.add(piece.rows.table)
+                seen |= {file.name for file in piece.rows.files}
+                if piece.rows.ignored:
+                    ignored[piece.rows.files[0].name] = list(piece.rows.ignored)
+                progress(f"Reading {name}", len(seen), len(files))
         for dataset in filled:
             targets[dataset].notes.extend(notes)
         shown.extend(notes)

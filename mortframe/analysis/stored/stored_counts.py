@@ -101,7 +101,7 @@ class StoredCounts:
             layers.setdefault(files.files.get(name, ()), []).append(layer)
         layers.pop((), None)
         every = pl.DataFrame({"file_id": sorted(set().union(*layers))}, {"file_id": pl.Int64})
-        cells = inputs.cells_of_files(self.store, every, pairs, *span)
+        cells = inputs.cells_of_files(self.store, every, pairs, *span) if layers else every
         listed = {tuple(own): cells.filter(pl.col("file_id").is_in(list(ids))) for ids, own in layers.items()}
         gathered = gather(rows, self.remarks.keys, ages, stops_at, len(names), listed)
         if len(files.icd9):
