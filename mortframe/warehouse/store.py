@@ -65,7 +65,7 @@ class Store:
     def low_memory(self) -> Iterator[None]:
         """A block of plain scans and inserts, in which DuckDB holds little in memory however long it goes on."""
         limit, threads = self.rows("select current_setting('memory_limit'), current_setting('threads')")[0]
-        self.run(f"set memory_limit = '{128 * max(threads, 2)}MB'")
+        self.run(f"set memory_limit = '{64 * max(threads, 2)}MB'")
         yield
         self.run(f"set memory_limit = {text_sql(limit)}")
 
