@@ -10,7 +10,6 @@ from mortframe.analysis.call import Call
 from mortframe.analysis.evidence import PanelEvidence
 from mortframe.model.arrays import Bools, Floats, Ints
 from mortframe.model.baseline import Baseline, Expectation
-from mortframe.model.errors import listing
 from mortframe.model.notes import Note, warning
 from mortframe.model.periods import Periods
 from mortframe.model.table_columns import LifeTable
@@ -99,10 +98,10 @@ def _tell_left_out(evidence: PanelEvidence, place: str, learnt: Sequence[int], y
     """Name the stored years of shocks between the first year learnt from and the year asked about."""
     years, remarks = evidence.data.panel.years[place], evidence.data.remarks
     passed = set(range(learnt[0], years.origin or year)).difference(learnt)
-    if left_out := sorted(passed & years.shocks & years.stored):
-        remarks.add_to(place, _LEFT_OUT, listing(left_out))
-    if len(unended := sorted(passed & years.unended)) > 1:
-        remarks.add_to(place, _NEW_LEVEL, listing(unended))
+    for each in sorted(passed & years.shocks & years.stored):
+        remarks.add_to(place, _LEFT_OUT, str(each))
+    for each in unended if len(unended := sorted(passed & years.unended)) > 1 else ():
+        remarks.add_to(place, _NEW_LEVEL, str(each))
 
 
 def forecast(baseline: Call[Baseline], evidence: PanelEvidence, periods: Periods) -> Expectation:
@@ -162,5 +161,5 @@ def warn_of_shocks(baseline: Call[Baseline], evidence: PanelEvidence, periods: P
         for spans, serves in _learnt_from(baseline, evidence, periods, place) if len(shocks) else ():
             used = spans[(serves & wanted).any(axis=1)]
             held.update(shocks[shocks.days_in(used) > 6].year.tolist() if len(used) else ())
-        if held:
-            evidence.data.remarks.add_to(place, _LEARNT, listing(sorted(held), 6))
+        for year in sorted(held):
+            evidence.data.remarks.add_to(place, _LEARNT, str(year))

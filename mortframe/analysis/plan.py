@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
+import numpy as np
 import polars as pl
 
 from mortframe.analysis.doubts.wide_groups import is_wide
@@ -17,15 +19,28 @@ from mortframe.analysis.pools import Pool
 from mortframe.analysis.remarks import Log
 from mortframe.analysis.roles import CAUSE, DEATHS, TABLES
 from mortframe.analysis.stored.pattern_reader import PatternReader
+from mortframe.model.ages import Ages
 from mortframe.model.causes import ALL, EXCESS
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.lookup import Lookup
-from mortframe.model.notes import Notes
+from mortframe.model.notes import Notes, warning
 from mortframe.model.periods import Periods
 from mortframe.model.request import Request
 from mortframe.warehouse.store import Store
 
 _CELLS_OF_CAUSES = 4_000_000
+_PATTERN_OF_A_CAUSE = warning(
+    "pattern-unsuited",
+    "Deaths from all causes were given the age pattern of one cause, which distorts their mean age and any life table "
+    "built from them",
+    "Load deaths from all causes by age into the dataset of --pattern.",
+)
+_TWO_PATTERNS = warning(
+    "pattern-unsuited",
+    "Observed deaths have another place's age pattern and expected deaths have their own, so the difference between "
+    "the two patterns counts as life lost or gained",
+    "Use --baseline trend, which gives both the same pattern, or quote the total of excess deaths alone.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +94,22 @@ def _tasks(batcher: Batcher, batches: Sequence[Batch], pool: Pool | None = None)
     return (Task(batches, share, len(share) * work, pool) for share in shares)
 
 
-def _with_checks(tasks: Sequence[Task]) -> Iterator[Task]:
-    """The first task on each wide grid measures what the grid does to the results."""
-    seen = set()
+def _prominence(batcher: Batcher, batch: Batch) -> tuple[bool, float]:
+    """Whether the batch's largest place has the deaths of any whole period, and its size."""
+    sizes = {place: float(np.nansum(batcher.holdings[place].deaths)) for place in batch.places}
+    place, pieces = max(sizes, key=sizes.__getitem__), batch.timeline.pieces
+    absent = (pieces.days - pieces.days_in(batcher.holdings[place].lead)).astype(float)
+    return bool((batch.timeline.by_target.sums.of(absent) == 0).any()), sizes[place]
+
+
+def _with_checks(batcher: Batcher, tasks: Sequence[Task]) -> Iterator[Task]:
+    """On each wide grid, the task with the largest place measures what the grid does to the results."""
+    on_grid: dict[Ages, dict[Batch, Task]] = {}
     for task in tasks:
-        ages = task.batches[0].grids.ages
-        yield replace(task, checks_groups=is_wide(task.batches[0].grids) and ages not in seen)
-        seen.add(ages)
+        if is_wide((batch := task.batches[0]).grids):
+            on_grid.setdefault(batch.grids.ages, {}).setdefault(batch, task)
+    chosen = {own[max(own, key=partial(_prominence, batcher))] for own in on_grid.values()}
+    return (replace(task, checks_groups=task in chosen) for task in tasks)
 
 
 def _note_batch(batcher: Batcher, batch: Batch, notes: Notes) -> None:
@@ -102,6 +126,11 @@ def _note_batch(batcher: Batcher, batch: Batch, notes: Notes) -> None:
             whose = "each place's own death rates" if pattern.place == place else f"the death rates of {pattern.place}"
             message = f"All-age totals were spread over age and sex by {whose} in {pattern.period}"
             notes.add(message, place=place, code="pattern")
+            if choices[place][DEATHS] and len(batch.grids.deaths) == 1 and method.reads("tables"):
+                if pattern.all_deaths is None:
+                    notes.record(_PATTERN_OF_A_CAUSE, place)
+                if method.baseline.item.projects and pattern.place != place:
+                    notes.record(_TWO_PATTERNS, place)
         elif pattern:
             notes.add(
                 "The deaths have ages of their own, so --pattern was not used", place=place, code="pattern-unused"
@@ -143,7 +172,7 @@ def plan_of(store: Store, request: Request, method: Method, lookup: Lookup, orig
     batches = batcher.batches(selection.places, selection.when)
     if not batches:
         raise MortframeError("All stored deaths are missing, or of unknown time.")
-    tasks = list(_with_checks([task for batch in batches for task in _tasks(batcher, [batch])]))
+    tasks = list(_with_checks(batcher, [task for batch in batches for task in _tasks(batcher, [batch])]))
     for pool in selection.pools:
         ends = [held.lead.end.max() for place in pool.members if len((held := batcher.holdings[place]).lead)]
         tasks += _tasks(batcher, batcher.batches(pool.members, selection.when.until(min(ends, default=None))), pool)

@@ -163,7 +163,7 @@ class PoolEvaluation:
         some = set().union(*self._computed.values())
         for place, targets in self._computed.items():
             if place not in self.members:
-                notes.record(left_out, place)
+                notes.record(left_out, place, self.call.item.name)
             elif absent := [label in some - targets for label in self.labels]:
                 for detail in [self._targets[1][absent].summary()] if any(absent) else ():
                     notes.record(lacking, place, detail)

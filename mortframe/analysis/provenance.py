@@ -37,11 +37,10 @@ def _of_patterns(store: Store, plan: Plan) -> Iterator[pl.DataFrame]:
         pairs = pl.DataFrame({"recipient": list(patterns), "place": [each.place for each in patterns.values()]})
         ever = pairs.select("place", start=pl.lit(_FIRST.item()), end=pl.lit(_LAST.item())).unique()
         people = ever.with_columns(dataset=pl.col("place").replace_strict(reader.used))
-        deaths = inputs.files_behind(
-            store, "deaths", ever.with_columns(dataset=pl.lit(reader.dataset)), reader.causes.parts
-        )
+        deaths = ever.with_columns(dataset=pl.lit(reader.dataset))
+        causes = [reader.causes.parts, None] if reader.reads_all_causes else [reader.causes.parts]
         for role, files in (
-            ("pattern", deaths),
+            *(("pattern", inputs.files_behind(store, "deaths", deaths, each)) for each in causes),
             *((PEOPLE, inputs.files_behind(store, t, people)) for t in TABLES_OF[PEOPLE]),
         ):
             yield files.join(pairs, on="place").with_columns(place="recipient", role=pl.lit(role)).drop("recipient")

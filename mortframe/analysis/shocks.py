@@ -145,9 +145,12 @@ class Shock(ABC):
         return observed() if self.cause == ALL else scale(observed(), ratio(tally.expected, tally.deaths, empty=1))
 
     def _own_tables(self, tally: Tally, periods: Periods, counterfactual: Lazy) -> tuple[Lazy, Lazy]:
-        """Likewise for periods that stand by themselves, and so may have a published table."""
+        """Likewise for periods that stand by themselves, and so may have a published table.
+
+        A counterfactual from which the cause could not be deleted still gives remaining life, but no expected table.
+        """
         observed = partial(self.data.tables.own, periods)
-        if (whole := periods.days >= WHOLE_YEAR).all():
+        if (whole := (periods.days >= WHOLE_YEAR) & (known(tally.expected) | (self.cause == ALL))).all():
             return observed, counterfactual
         deleted = partial(self._deleted, observed, tally)
         return observed, (

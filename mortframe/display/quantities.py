@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from mortframe.analysis.result import Result
+from mortframe.model.indicator import leading
 from mortframe.model.numbers import decimals_for, rounded
 
 
@@ -35,8 +36,7 @@ def quantities(results: Sequence[Result]) -> Iterator[ShownMeasure]:
     described = results[-1].measures.filter(shape="value")
     described = described.join(stored, on=["indicator", "measure"], maintain_order="left")
     for (indicator,), rows in described.group_by("indicator", maintain_order=True):
-        plugin, names = results[0].indicators.get(indicator), rows["measure"].to_list()
-        leads = [name for name in (plugin.leads if plugin else ()) if name in names] or names[:1]
+        leads = leading(results[0].indicators.get(indicator), rows["measure"].to_list())
         causes = set(rows["cause"][0])
         for row in rows.iter_rows(named=True):
             yield ShownMeasure(

@@ -90,3 +90,8 @@ class Indicator:
 
     Written as `module:function`, it is imported only when charts are wanted, and Altair with it.
     """
+
+
+def leading(indicator: Indicator | None, names: Sequence[str]) -> list[str]:
+    """Of the measures at hand, those with which to answer: the ones that the indicator names, or else the first."""
+    return [name for name in (indicator.leads if indicator else ()) if name in names] or list(names[:1])

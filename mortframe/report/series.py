@@ -6,6 +6,7 @@ from typing import Self
 import polars as pl
 
 from mortframe.analysis.result import Result
+from mortframe.model.indicator import leading
 from mortframe.model.numbers import decimals_for
 from mortframe.report.words import BOTH, interval_words, labelled
 
@@ -80,10 +81,9 @@ def measure_names(result: Result, indicator: str, shape: str = "value") -> list[
 
 
 def leads(result: Result, indicator: str) -> list[Series]:
-    """The measures with which to answer: those that the indicator names, or else its headline."""
-    names = measure_names(result, indicator)
-    wanted = result.indicators[indicator].leads if indicator in result.indicators else ()
-    return [Series.of(result, indicator, name) for name in [name for name in wanted if name in names] or names[:1]]
+    """The measures with which to answer."""
+    names = leading(result.indicators.get(indicator), measure_names(result, indicator))
+    return [Series.of(result, indicator, name) for name in names]
 
 
 def first_leads(result: Result) -> list[Series]:

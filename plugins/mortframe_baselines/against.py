@@ -10,6 +10,12 @@ from mortframe_baselines.variation import chance_in
 def expect(evidence: Evidence, periods: Periods) -> Expectation:
     """D0 = E D'/E' by age and sex, where ' marks the population that `--against` names."""
     other = evidence.benchmark(periods)
+    evidence.warn(
+        "crude-rates",
+        "The comparison is of crude death rates, so it includes the effect of any difference in age structure",
+        len(evidence.ages) == 1,
+        remedy="Load deaths and population by age for both, or impute the ages of the deaths with --pattern.",
+    )
     chance = chance_in(np.maximum(other.deaths, 0))
     return Expectation(at_rates(evidence, periods, other.deaths, other.exposure), other.table, chance, chance=chance)
 

@@ -19,7 +19,13 @@ def _from_analysis(text: str, lookup: Lookup) -> Payll:
     A place that the analysis lacks takes that of the place which holds it.
     """
     analysis, place, period = [*text.split(":", 2), "", ""][:3]
-    stored = lookup.results(analysis).filter(measure="payll").unique(["place", "sex", "period"], keep="first")
+    stored = lookup.results(analysis).filter(measure="payll")
+    if len(causes := stored["cause"].unique().sort()) > 1:
+        raise MortframeError(
+            f"'{analysis}' has a PAYLL for each of {len(causes)} causes, such as {causes[0]} and {causes[1]}. "
+            "Compute mul for one cause alone, and name that analysis."
+        )
+    stored = stored.unique(["place", "sex", "period"], keep="first")
     rows = stored.filter(place=lookup.place(place)) if place else stored
     rows = rows.filter(period=period) if period else rows
     if rows.is_empty():

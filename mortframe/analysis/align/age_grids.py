@@ -26,6 +26,19 @@ class StoredGroups(NamedTuple):
     tables: frozenset[Group]
     breakdown: frozenset[Group]
 
+    def with_benchmark(self, other: "StoredGroups") -> "StoredGroups":
+        """With another place's groups, but for its deaths at ages that these do not cover."""
+        covered = other._replace(deaths=_within(other.deaths, self.deaths), cause=_within(other.cause, self.cause))
+        return StoredGroups(*(own | theirs for own, theirs in zip(self, covered, strict=True)))
+
+
+def _within(groups: frozenset[Group], others: frozenset[Group]) -> frozenset[Group]:
+    """Those that overlap the range of some others. Records cover all ages."""
+    if not others or _FROM_BIRTH in others:
+        return groups
+    first, last = min(others)[0], max(end for _, end in others)
+    return frozenset((start, end) for start, end in groups if end > first and start < last)
+
 
 @dataclass(frozen=True)
 class Grids:

@@ -63,7 +63,7 @@ class Deaths:
             deaths = self.panel.grids.spread(deaths, own, shape, self.finest)
         return self.panel.keys.totalled(deaths)
 
-    def _aligned(self, summed: Summed, ages: Ages, periods: Periods, alive: Floats | float = 1.0) -> Floats:
+    def _aligned(self, cause: str, summed: Summed, ages: Ages, periods: Periods, alive: Floats | float = 1.0) -> Floats:
         """Counts as read, spread by the pattern if they have no ages, and ungrouped if they are coarser."""
         panel, values, have = self.panel, summed.values, known(summed.values)
         self.remarks.add(_SHARED, summed.shared & have, periods)
@@ -72,7 +72,7 @@ class Deaths:
         if len(ages) == 1 and panel.grids.pattern:
             ages, patterns = panel.grids.pattern, [panel.patterns[place] for place in panel.keys.places]
             exposure = panel.grids.ages.add_up(self.people.exposure(periods) * alive, ages)
-            values = panel.keys.totalled(spread(values, exposure * pattern_rates(patterns, ages)))
+            values = panel.keys.totalled(spread(values, exposure * pattern_rates(patterns, ages, cause == ALL)))
         if ages == panel.grids.ages:
             return values
         table, people = self.people.shape(periods), self.people.exposure(periods)
@@ -84,7 +84,7 @@ class Deaths:
         """Counted, or else estimated: a place is one or the other in every period."""
         panel = self.panel
         self.remarks.use(DEATHS, periods)
-        counted = self._aligned(panel.deaths.over(periods), panel.deaths.ages, periods)
+        counted = self._aligned(ALL, panel.deaths.over(periods), panel.deaths.ages, periods)
         if not panel.estimated:
             return counted
         self.remarks.use(TABLES, periods)
@@ -94,7 +94,7 @@ class Deaths:
         return np.where(estimated, self.finest.add_up(implied, panel.grids.ages), counted)
 
     def _of(self, cause: str, counts: Counts, periods: Periods, alive: Floats | float, by_report_date: bool) -> Floats:
-        deaths = self._aligned(counts.over(periods, by_report_date), counts.ages, periods, alive)
+        deaths = self._aligned(cause, counts.over(periods, by_report_date), counts.ages, periods, alive)
         if (before := periods.end <= _COVID_BEGAN).any() and began_in_2020(cause):
             return np.where(before & ~known(deaths) & known(self.of_all_causes(periods)), 0, deaths)
         return deaths
@@ -121,7 +121,8 @@ class Deaths:
             within = grids.spread(grids.ages.add_up(parts, grids.cause), grids.cause, every, grids.ages)
             parts = np.where(known(every), capped(within, every, grids.cause, grids.ages), parts)
         if (crowded := (parts > every).any(axis=0)).any():
-            crowded &= self.panel.causes[cause].over(periods).shared | self.panel.deaths.over(periods).shared
+            shared = self.panel.causes[cause].over(periods).shared | self.panel.deaths.over(periods).shared
+            crowded &= shared | (bool(grids.pattern) & (parts.sum(axis=0) <= every.sum(axis=0)))
             self.remarks.add(_CROWDED, crowded, periods)
             parts = np.where(crowded, capped(parts, every, Ages(grids.ages.starts[:1]), grids.ages), parts)
         return self.panel.keys.totalled(parts)

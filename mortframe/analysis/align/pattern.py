@@ -19,14 +19,18 @@ class Pattern:
     deaths: Floats
     population: Floats
     period: str
+    all_deaths: Floats | None = None
+    """From all causes, if they are stored and needed."""
+
+    def rates(self, ages: Ages, all_causes: bool) -> Floats:
+        """Those of its cause, or of all causes if they are wanted and known."""
+        deaths = self.all_deaths if all_causes and self.all_deaths is not None else self.deaths
+        return ratio(self.ages.add_up(deaths, ages), self.ages.add_up(self.population, ages), empty=0)
 
 
-def pattern_rates(patterns: Sequence[Pattern], ages: Ages) -> Floats:
+def pattern_rates(patterns: Sequence[Pattern], ages: Ages, all_causes: bool) -> Floats:
     """The rates that each key borrows: (age, sex, key, 1)."""
-    rates = {
-        each: ratio(each.ages.add_up(each.deaths, ages), each.ages.add_up(each.population, ages), empty=0)
-        for each in set(patterns)
-    }
+    rates = {each: each.rates(ages, all_causes) for each in set(patterns)}
     return np.stack([rates[each] for each in patterns], axis=-1)[..., None]
 
 

@@ -16,12 +16,19 @@ from mortframe.analysis.timeline import years_in
 from mortframe.engine.grids import model_table
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Floats, known
-from mortframe.model.notes import Note
+from mortframe.model.notes import Note, warning
 from mortframe.model.periods import DAY, Periods
 from mortframe.model.table_columns import LifeTable
 
 HOLD_YEARS = 3
 _HELD = Note("The population is not stored for this time, so the nearest is held constant", code="population-held")
+_OUTDATED_DAYS = 548
+_OUTDATED = warning(
+    "population-outdated",
+    "The last population is held constant for over 18 months, so its growth and ageing count as higher death rates, "
+    "often by 1% a year or more",
+    "Load a later population, or add --population none to work on counts.",
+)
 _CARRIED = Note(
     "The population is not stored for this time, so the last one is carried forward by cohort, with no migration",
     code="population-carried",
@@ -69,7 +76,11 @@ class People:
             people = self.panel.keys.totalled(np.where(carried, ahead, people))
         told = wanted & (periods.end > self.panel.opened)  # earlier periods have no deaths, and go into no result
         self.remarks.add(_CARRIED, told & carried, periods)
-        self.remarks.add(_HELD, told & ~carried & known(people) & (between.beyond > 0), periods)
+        held = told & ~carried & known(people) & (between.beyond > 0)
+        series = known(sizes).sum(axis=-1, keepdims=True) > 1  # one population alone is as level in the reference
+        outdated = held & later & series & (between.beyond > _OUTDATED_DAYS) & self.panel.carry
+        self.remarks.add(_HELD, held & ~outdated, periods)
+        self.remarks.add(_OUTDATED, outdated, periods)
         return np.where(known(own), own, people * self.panel.calendar.years(periods))
 
     @remembered

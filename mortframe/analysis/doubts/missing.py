@@ -1,14 +1,18 @@
 """Why a result is missing: the one cause that applies, with its place, period and age."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mortframe.analysis.align.time import Counts
 from mortframe.analysis.call import Call
 from mortframe.analysis.combine import TOTAL
 from mortframe.analysis.evaluation import Evaluation
+from mortframe.analysis.measures import measured
+from mortframe.analysis.outcome import Outcome
+from mortframe.analysis.panel import Panel
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats, any_along, known
 from mortframe.model.indicator import Indicator
@@ -32,9 +36,12 @@ class _Reason:
     ages: Ages | None = None
 
 
-def _of_counts(counts: Counts, periods: Periods, what: str, code: str) -> Iterator[_Reason]:
-    """What keeps stored counts from giving a sum over some periods."""
+def _of_counts(panel: Panel, counts: Counts, periods: Periods, what: str, code: str) -> Iterator[_Reason]:
+    """What keeps stored counts from giving a sum over some periods. A pattern gives sexes to a total."""
     summed = counts.over(periods)
+    if panel.grids.pattern and len(counts.ages) == 1:
+        values = np.fmax(summed.values, summed.values[:, TOTAL:])
+        summed = replace(summed, filled=summed.filled | summed.filled[TOTAL], values=values)
     unfilled, coarser = ~summed.filled, "Ask for whole stored periods, or use a coarser --by."
     yield _Reason(code, f"{what} are not stored", "Load them, or ask for other periods.", ~summed.stored, periods)
     yield _Reason(code, f"{what} are stored for longer periods only", coarser, unfilled & summed.too_long, periods)
@@ -65,7 +72,7 @@ def _of_baseline(evaluation: Evaluation) -> Iterator[_Reason]:
         yield _Reason("baseline", because, "", ~known(shock.tally.shock))
     for needed in shock.evidence.asked:
         if len(needed) == len(pieces) and not panel.estimated:
-            yield from _of_counts(shock.sought_in, needed, "the baseline needs deaths that", "baseline")
+            yield from _of_counts(panel, shock.sought_in, needed, "the baseline needs deaths that", "baseline")
             if panel.grids.people:
                 exposure = shock.data.people.exposure(needed)
                 yield from _of_population(exposure, needed, panel.grids.ages, "the baseline needs a population that")
@@ -101,20 +108,28 @@ def _reasons(evaluation: Evaluation, call: Call[Indicator]) -> Iterator[_Reason]
     """In the order in which they are tried."""
     shock, panel, pieces = evaluation.shock, evaluation.shock.data.panel, evaluation.shock.timeline.pieces
     if shock.cause in panel.causes:
-        yield from _of_counts(shock.sought_in, pieces, "the cause's deaths", "deaths")
+        yield from _of_counts(panel, shock.sought_in, pieces, "the cause's deaths", "deaths")
     elif not panel.estimated:
-        yield from _of_counts(panel.deaths, pieces, "the deaths", "deaths")
+        yield from _of_counts(panel, panel.deaths, pieces, "the deaths", "deaths")
     if not evaluation.can_measure(call):
         because = f"{call.item.name} needs ages, and the deaths and the population have no age groups in common"
         yield _Reason("ages", because, "Use --pattern to impute an age distribution.", True)
     if panel.grids.people:
         yield from _of_population(shock.data.people.exposure(pieces), pieces, panel.grids.ages, "the population")
     if panel.estimated and shock.counts_all_deaths:
-        because = "no deaths from all causes are stored, nor a life table and a population to estimate them"
+        because = "no deaths from all causes are stored, nor that period's life table and a population to estimate them"
         yield _Reason("deaths", because, REPORTED_HINT if panel.causes else "", ~known(shock.tally.deaths))
     yield from _of_baseline(evaluation)
     yield from _of_tables(evaluation, call.item)
-    yield _Reason("undefined", f"{call.item.name} is not defined for these counts", "", True)
+
+
+def _says_why(call: Call[Indicator], outcome: Outcome, missing: Bools) -> bool:
+    """Whether the indicator has a note of its own on the first of the missing results, as `ayll` has."""
+    sex, key, target = np.argwhere(missing)[0].tolist()
+    place, noted = outcome.keys.places[key], list[ArrayLike]()
+    sample, cell = outcome.only([place], [target]), (sex, outcome.keys.of(place).index(key), 0)
+    measured(call, replace(sample.comparison(), note=lambda message, where: noted.append(where)), sample.shape)
+    return any(np.broadcast_to(where, np.prod(sample.shape)).reshape(sample.shape)[cell] for where in noted)
 
 
 def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Floats | None) -> None:
@@ -135,6 +150,9 @@ def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Flo
             found.append((reason, where & pieces))
             if not (missing := missing & ~explained).any():
                 break
+        if missing.any() and not _says_why(call, evaluation.outcome(call.item.population), missing):
+            because = f"{call.item.name} is not defined for these counts"
+            found.append((_Reason("undefined", because, "", missing, timeline.targets), missing))
     for reason, where in found:
         kind = Note(f"Results are missing because {reason.because}", code=MISSING + reason.code, remedy=reason.remedy)
         remarks.add(kind, where, reason.periods or timeline.pieces, reason.ages)

@@ -9,19 +9,20 @@ import numpy as np
 from mortframe.analysis.align.age_grids import Grids
 from mortframe.analysis.align.aligned import Aligned
 from mortframe.analysis.call import Call
+from mortframe.analysis.combine import TOTAL
 from mortframe.analysis.draws import Drawing, moved
 from mortframe.analysis.evaluation import Evaluation
 from mortframe.analysis.measures import VALUE, Quantity, totals
 from mortframe.analysis.remarks import Log
-from mortframe.model.arrays import Floats
+from mortframe.model.arrays import Floats, known
 from mortframe.model.errors import MortframeError
-from mortframe.model.indicator import Indicator
+from mortframe.model.indicator import Indicator, leading
 from mortframe.model.notes import warning
 from mortframe.model.numbers import decimals_for, rounded
 
 _WIDE = warning(
     "wide-age-groups",
-    "The age groups are wide enough to bias the results",
+    "The age groups are wide enough to bias the results for every place that has them, for example",
     "Add --ungroup to work on single ages, or load finer groups.",
 )
 _MATERIAL, _TYPICAL_SHOCK, _OPEN_ENOUGH = 0.05, 0.1, 95
@@ -60,11 +61,11 @@ def _biases(
         _values(totals(call, each, ())) for each in (outcome, moved(outcome, shocked, Drawing(draws=1), ["typical"]))
     )
     coarse, fine = _values(grouped.measures(call)), _values(single.measures(call))
+    sex = TOTAL - int((known(outcome.tally.deaths) | known(outcome.tally.shock))[::-1, 0, 0].argmax())
     for name in coarse.keys() & fine.keys() & typical.keys():
-        sex = 2 - int(np.isfinite(coarse[name] + fine[name])[::-1].argmax())
         scale = np.fmax(abs(fine[name][sex]), abs(typical[name][sex] - plain[name][sex]))
         if scale > 0 and np.isfinite(gap := abs(coarse[name][sex] - fine[name][sex])):
-            yield name in (call.item.leads or list(coarse)[:1]), gap / scale, name, coarse[name][sex], fine[name][sex]
+            yield name in leading(call.item, list(coarse)), gap / scale, name, coarse[name][sex], fine[name][sex]
 
 
 def warn_of_wide_groups(evaluation: Evaluation, calls: Sequence[Call[Indicator]]) -> None:

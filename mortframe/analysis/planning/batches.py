@@ -76,8 +76,7 @@ class Batcher:
         groups = self._groups(self.holdings[place], target, reference)
         groups = groups._replace(deaths=frozenset()) if estimated else groups
         for other in self.selection.against.places if self.selection.against else ():
-            theirs = self._groups(self.holdings[other], target, reference)
-            groups = StoredGroups(*(one | two for one, two in zip(groups, theirs, strict=True)))
+            groups = groups.with_benchmark(self._groups(self.holdings[other], target, reference))
         pattern = self.patterns[place].ages if place in self.patterns else None
         return grids_of(groups, pattern, self.request.age_groups, self.request.ungroup)
 

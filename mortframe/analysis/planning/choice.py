@@ -11,7 +11,7 @@ from mortframe.analysis.method import Method
 from mortframe.analysis.planning.when import Written
 from mortframe.analysis.roles import BREAKDOWN, CAUSE, DEATHS, PEOPLE, ROLES, TABLES, Choice
 from mortframe.model.causes import ALL, EXCESS
-from mortframe.model.errors import MortframeError, listing, suggestion
+from mortframe.model.errors import MortframeError, UsageError, listing, suggestion
 from mortframe.model.notes import Notes
 from mortframe.model.periods import DAY, Periods
 from mortframe.model.places import find_stored
@@ -23,6 +23,7 @@ from mortframe.warehouse.store import Store
 DEMO = "demo-"
 SKIPPED = "places-skipped"
 _NONE = "none"
+_ONE_CAUSE = " For the deaths of one cause, add --cause."
 _FLAGS = {DEATHS: "--deaths", CAUSE: "--deaths or --cause-deaths", PEOPLE: "--population", TABLES: "--life-table"}
 _LACKING = {
     DEATHS: "deaths from all causes",
@@ -70,6 +71,8 @@ def _named(store: Store, request: Request, method: Method, groups: Groups) -> di
     named: dict[str, str | None] = {role: name for role, name in given.items() if name}
     if _NONE not in inventory.dataset_names(store):
         named |= {role: None for role in (PEOPLE, TABLES) if given[role] == _NONE}
+    for role in [role for role in named if named[role] is None] if method.baseline.item.projects else ():
+        raise UsageError(f"The baseline '{method.baseline.item.name}' cannot go with {_FLAGS[role]} none.")
     for name in filter(None, named.values()):
         check_dataset(store, name)
     able = {role: set(groups[role]["dataset"]) for role in ROLES}
@@ -85,7 +88,7 @@ def _named(store: Store, request: Request, method: Method, groups: Groups) -> di
     for role, dataset in named.items():
         if dataset and dataset not in able[role]:
             those = f"These have: {listing(sorted(able[role]))}." if able[role] else "No dataset has."
-            hint = " For the deaths of one cause, add --cause." if role == DEATHS else ""
+            hint = _ONE_CAUSE if role == DEATHS else ""
             raise MortframeError(f"The dataset '{dataset}' has no {_LACKING[role]}. {those}{hint}")
     return named
 
@@ -180,7 +183,10 @@ class Chooser:
         )
         stored = listing(f"{each} in '{dataset}' for {periods_of(part).summary()}" for (each, dataset), part in parts)
         where = listing(places) or "any place"
-        return MortframeError(f"No {_LACKING[role]} can be found{self._when} in {where}. Stored: {stored or 'none'}.")
+        hint = _ONE_CAUSE if role == DEATHS and not stored else ""
+        return MortframeError(
+            f"No {_LACKING[role]} can be found{self._when} in {where}. Stored: {stored or 'none'}.{hint}"
+        )
 
     @property
     def _when(self) -> str:

@@ -14,7 +14,7 @@ from mortframe.analysis.planning.cause_lists import Code
 from mortframe.analysis.planning.choice import check_dataset
 from mortframe.analysis.planning.selection import Selection
 from mortframe.analysis.remarks import Log, Remarks
-from mortframe.analysis.roles import CAUSE, PEOPLE, ROLES
+from mortframe.analysis.roles import CAUSE, DEATHS, PEOPLE, ROLES
 from mortframe.analysis.stored.stored_counts import CauseFiles, StoredCounts
 from mortframe.analysis.timeline import Calendar
 from mortframe.model.ages import OPEN, Ages, Group
@@ -65,11 +65,15 @@ class PatternReader:
         self.causes = Causes.of([(cause, self.dataset, Code(part)) for part in parts])
         self._files = CauseFiles.of(store, self.causes)
         self._groups = inputs.age_groups(store, "deaths", self.causes.parts)
+        self.reads_all_causes = has_all and any(choice[DEATHS] for choice in selection.choices.values())
         self.used: dict[str, str] = {}
         """The dataset that gave each donor's population."""
 
-    def _counts(self, place: str, population: str, ages: Ages) -> tuple[Periods, Floats, Floats]:
-        """A place's deaths and exposure (age, sex) in the period named, or else in its last five years."""
+    def _counts(self, place: str, population: str, ages: Ages) -> tuple[Periods, Floats, Floats, Floats]:
+        """A place's deaths from the cause and from all, and its exposure: (age, sex).
+
+        They are of the period named, or else of its last five years.
+        """
         chosen = pl.DataFrame({"place": place, "dataset": self.dataset})
         spans = periods_of(inputs.periods(self._store, "deaths", chosen, self.causes.parts))
         spans = (Periods.parse(self._period) if self._period else spans[spans.end > spans.end.max() - _RECENT]).merged()
@@ -88,7 +92,11 @@ class PatternReader:
             carry=False,
         )
         exposure = Aligned.of(panel, Log()).people.exposure(spans)
-        return spans, deaths.over(spans).values[:, :, 0].sum(axis=-1), exposure[:, :, 0].sum(axis=-1)
+        every = read.counts(DEATHS, "deaths", ages, ALL_TIME if self.reads_all_causes else None)
+        own, of_all, lived = (
+            each[:, :, 0].sum(axis=-1) for each in (deaths.over(spans).values, every.over(spans).values, exposure)
+        )
+        return spans, own, of_all, lived
 
     def _read(self, place: str, preferred: list[str | None]) -> Pattern | str:
         """A place's pattern, or why it has none."""
@@ -104,13 +112,14 @@ class PatternReader:
         ages = Ages.shared(_groups(self._groups.filter(place=place)), _groups(people.filter(dataset=dataset)))
         if len(ages) == 1 or ages.starts[0] > 0:
             return "its deaths and population share no age groups from birth on"
-        spans, deaths, exposure = self._counts(place, dataset, ages)
+        spans, deaths, every, exposure = self._counts(place, dataset, ages)
         if not known(exposure)[TOTAL]:
             return f"no population is stored near {spans.summary()}"
         if not (known(deaths)[TOTAL] and deaths[:, TOTAL].sum() > 0 and np.nanmin(deaths) >= 0):
             return "its counts are missing, suppressed, negative or all zero"
         self.used[place] = dataset
-        return Pattern(place, ages, deaths, exposure, spans.summary())
+        usable = (known(every) >= known(deaths)).all() and every[:, TOTAL].sum() > 0
+        return Pattern(place, ages, deaths, exposure, spans.summary(), every if usable else None)
 
     def _largest(self) -> str:
         totals = inputs.totals_by_place(self._store, self.causes.parts)

@@ -1,0 +1,121 @@
+"""Options that are each right alone must not give a wrong number, or a wrong reason, together."""
+
+import polars as pl
+import pytest
+from pytest import approx
+
+import invented as inv
+from invented import load_text, said, value
+from mortframe import MortframeError, UsageError
+from prepared import prepared
+
+FIVES = (0, 1, *range(5, 100, 5))
+OLD = 0.3 * (inv.AGE / 100) ** 3
+CHANGES = ["e0_change", "gain", "sd_change"]
+
+
+def codes(result):
+    return {note.code for note in result.warnings}
+
+
+def without_ages(rows):
+    return rows.group_by(pl.exclude("age", "sex", "deaths")).agg(pl.col("deaths").sum())
+
+
+@prepared
+def world(warehouse):
+    """Belgium has ages, and a cause in 2020. France is the same country, known only by its totals."""
+    years = dict.fromkeys((2019, 2020), 1)
+    files = inv.deaths(years, FIVES, cause="all"), inv.deaths({2020: OLD}, FIVES, cause="stroke")
+    totals = (without_ages(rows).with_columns(place=pl.lit("FRA")) for rows in files)
+    warehouse.load(*files, *totals, *(inv.population(years, FIVES, place) for place in ("BEL", "FRA")), name="own")
+
+
+@pytest.mark.parametrize("options", [{"period": 2019}, {"period": 2020, "baseline": "previous-year"}])
+def test_a_cause_whose_deaths_are_not_known_is_not_given_an_effect_of_zero(world, options):
+    options = options | {"period": f"{options['period']}..2020", "cause": "stroke", "place": "BEL"}
+    rows = world.compute("life-expectancy", "lifespan-variation", **options).frame
+    measures = set(rows.filter(period=options["period"][:4])["measure"])
+    assert "e0" in measures
+    assert measures.isdisjoint(CHANGES)
+
+
+def test_a_pattern_spreads_all_deaths_as_all_deaths_and_a_cause_as_that_cause(world):
+    result = world.compute("life-expectancy", "mul", cause="stroke", period=2020, pattern="own:BEL:2020")
+    for measure in ("e0", "gain", "mul", "mean_age_at_death"):
+        assert value(result, measure, place="FRA") == approx(value(result, measure, place="BEL"))
+    assert not result.warnings
+
+
+def test_a_pattern_that_does_not_suit_all_deaths_is_warned_of(world):
+    world.load(inv.deaths({2020: OLD}, FIVES, cause="stroke"), name="one-cause")
+    world.load(inv.life_tables({2020: 1}, "FRA"), name="projection")
+    options = {"place": "FRA", "period": 2020, "deaths": "own"}
+    assert said(world.compute("mul", pattern="one-cause", **options), "the age pattern of one cause")
+    result = world.compute("mul", pattern="own:BEL", baseline="life-table", **options)
+    assert said(result, "the difference between the two patterns")
+    assert not world.compute("excess", pattern="own:BEL", baseline="life-table", **options).warnings
+
+
+def test_totals_that_a_pattern_gives_sexes_are_not_said_to_lack_them(world):
+    options = {"place": "FRA", "period": 2020, "cause": "stroke", "baseline": "previous-year", "pattern": "own:BEL"}
+    result = world.compute("life-expectancy", "excess", **options)
+    assert said(result, "the baseline needs deaths that are not stored: FRA (2019)")
+    assert not said(result, "one sex only")
+
+
+def test_a_comparison_of_crude_rates_is_warned_of(world):
+    assert codes(world.compute("excess", period=2020, place="FRA", against="BEL")) == {"crude-rates"}
+    assert not world.compute("excess", period=2020, place="BEL", against="sex=female").warnings
+
+
+def test_a_pool_says_from_which_indicator_a_member_is_left_out(world):
+    result = world.compute("excess", "yll", period=2020, pool="Both")
+    assert value(result, "deaths", place="Both") == approx(2 * value(result, "deaths", place="BEL"))
+    assert said(result, "Both leaves out the places that have no result: FRA (yll).")
+
+
+def test_an_absent_ayll_is_explained_once(world):
+    result = world.compute("excess", "ayll", period=2020, place="BEL")
+    assert [note.message[:14] for note in result.notes if "ayll" in note.message] == ["ayll is absent"]
+
+
+def test_a_baseline_of_life_tables_refuses_to_do_without_a_population(world):
+    with pytest.raises(UsageError, match="cannot go with --population none"):
+        world.compute("excess", baseline="life-table", population="none")
+
+
+def test_the_shortcut_does_not_take_the_payll_of_whichever_cause_comes_first(world):
+    options = {"place": "BEL", "period": 2020}
+    world.compute("mul", cause=["stroke", "all"], name="two", **options)
+    with pytest.raises(MortframeError, match="a PAYLL for each of 2 causes"):
+        world.compute("mul-shortcut", cause="stroke", option={"payll": "two"}, **options)
+
+
+@pytest.mark.parametrize("ages", [slice(0, 16), slice(4, None)])
+def test_deaths_of_some_ages_can_be_compared_with_a_benchmark_that_has_all(world, ages):
+    some = inv.deaths({2020: 1.2}, FIVES, "NLD").filter(pl.col("age").is_in(inv.labels(FIVES)[ages]))
+    world.load(some, inv.population([2020], FIVES, "NLD"), name="own")
+    assert value(world.compute("excess", period=2020, place="NLD", against="BEL"), "smr") == approx(1.2)
+
+
+def test_wide_groups_are_tested_on_the_largest_place_that_has_the_period(warehouse):
+    batches = ("AUT", 1e7, "2020-Q1", FIVES), ("BEL", 1e4, "2020", inv.BROAD), ("NLD", 1e6, "2020", inv.ABRIDGED)
+    for place, size, period, ages in batches:
+        rows = inv.deaths({"2019": 1, period: 1.2}, inv.BROAD, place, size).rename({"year": "period"})
+        warehouse.load(rows, inv.population([2019, 2020], ages, place, size), name="own")
+    assert said(warehouse.compute("yll", period=2020), "for example: NLD in 2020")
+
+
+def test_a_year_of_shock_is_named_once(warehouse):
+    load_text(warehouse, "year,deaths " + " ".join(f"{year},1000" for year in range(2015, 2025)), set={"place": "BEL"})
+    result = warehouse.compute("excess", period="2021..2024", baseline="trend")
+    assert said(result, "reference period: BEL (2020, 2021, 2022).")
+
+
+def test_a_population_that_is_held_level_for_years_is_warned_of(warehouse):
+    load_text(warehouse, "year,deaths " + " ".join(f"{year},1000" for year in range(2015, 2020)), set={"place": "BEL"})
+    load_text(warehouse, "date,population 2015-07-01,90000 2017-07-01,92000", set={"place": "BEL"})
+    assert not warehouse.compute("excess", period=2018).warnings
+    assert codes(warehouse.compute("excess", period=2019)) == {"population-outdated"}
+    assert not warehouse.compute("excess", period=2019, population="none").warnings
