@@ -174,8 +174,8 @@ def plan_of(store: Store, request: Request, method: Method, lookup: Lookup, orig
         raise MortframeError("All stored deaths are missing, or of unknown time.")
     tasks = list(_with_checks(batcher, [task for batch in batches for task in _tasks(batcher, [batch])]))
     for pool in selection.pools:
-        ends = [held.lead.end.max() for place in pool.members if len((held := batcher.holdings[place]).lead)]
-        tasks += _tasks(batcher, batcher.batches(pool.members, selection.when.until(min(ends, default=None))), pool)
+        when = selection.when.shared_by([batcher.holdings[place].lead for place in pool.members])
+        tasks += _tasks(batcher, batcher.batches(pool.members, when), pool)
     batches = list({batch: None for task in tasks for batch in task.batches})
     for batch in batches:
         _note_batch(batcher, batch, log.notes)

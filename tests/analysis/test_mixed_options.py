@@ -75,9 +75,11 @@ def test_a_pool_says_from_which_indicator_a_member_is_left_out(world):
     assert said(result, "Both leaves out the places that have no result: FRA (yll).")
 
 
-def test_an_absent_ayll_is_explained_once(world):
-    result = world.compute("excess", "ayll", period=2020, place="BEL")
-    assert [note.message[:14] for note in result.notes if "ayll" in note.message] == ["ayll is absent"]
+@pytest.mark.parametrize("options", [{}, {"population": "none", "option": {"standard": "gbd-2019"}}])
+def test_an_absent_ayll_is_explained_once(world, options):
+    result = world.compute("excess", "ayll", period=2020, place="BEL", **options)
+    assert said(result, "ayll is absent where")
+    assert not said(result, "Results are missing")
 
 
 def test_a_baseline_of_life_tables_refuses_to_do_without_a_population(world):
@@ -119,3 +121,19 @@ def test_a_population_that_is_held_level_for_years_is_warned_of(warehouse):
     assert not warehouse.compute("excess", period=2018).warnings
     assert codes(warehouse.compute("excess", period=2019)) == {"population-outdated"}
     assert not warehouse.compute("excess", period=2019, population="none").warnings
+
+
+def test_a_projection_that_is_taken_for_the_observed_table_is_warned_of(world):
+    world.load(inv.life_tables({2019: 1, 2020: 0.85}), name="projection")
+    result = world.compute("life-expectancy", period=2020, place="BEL")
+    assert [(note.code, note.subjects) for note in result.warnings] == [("table-disagrees", (("BEL", "2020"),))]
+    assert not world.compute("life-expectancy", period=2020, place="BEL", life_table="none").warnings
+
+
+def test_a_pool_of_weekly_series_runs_to_the_last_week_that_they_share(warehouse):
+    weeks = list(inv.weeks(2018, 2019))
+    rows = [f"{place},{week},100" for place, last in (("BEL", 102), ("NLD", 103)) for week in weeks[:last]]
+    load_text(warehouse, "place,period,deaths " + " ".join(rows))
+    options = {"period": "2019-W49..latest", "pool": "Both"}
+    assert warehouse.compute("excess", **options).frame.filter(place="Both")["period"].max() == "2019-W50"
+    assert value(warehouse.compute("excess", by="total", **options), "deaths", place="Both") == 400

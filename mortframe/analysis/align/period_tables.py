@@ -18,7 +18,7 @@ from mortframe.engine.rules import MALE_SHARE
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Dates, Floats, known, ratio
 from mortframe.model.comparison import SEXES
-from mortframe.model.notes import Note
+from mortframe.model.notes import Note, warning
 from mortframe.model.periods import DAY, WHOLE_YEAR, Periods
 from mortframe.model.table_columns import LifeTable
 
@@ -31,6 +31,13 @@ _BORROWED = Note("No life table is stored for this time, so the nearest is used"
 _CONTRADICTS = Note(
     "The rates of a stored life table contradict its probabilities of dying, so these results may be wrong",
     code="table-contradicts",
+)
+_FAR, _WIDEST_GROUP = 0.07, 10
+_DISAGREES = warning(
+    "table-disagrees",
+    f"A stored life table is used whose rates imply over {_FAR:.0%} more or fewer deaths than were counted, so it may "
+    "be a projection or describe another population",
+    "To build the tables from the counts, add --life-table none.",
 )
 
 
@@ -98,10 +105,23 @@ class PeriodTables:
         """The tables stored for exactly these periods."""
         return self._taken(self.panel.tables.published(self.panel.grids.ages, periods), periods)
 
+    def _check_against_counts(self, published: LifeTable, periods: Periods) -> None:
+        """In wide groups a table's rates and a population's differ by their age structure alone."""
+        panel, ages = self.panel, self.panel.grids.ages
+        narrow = ages.starts[-1] >= _OLD_ENOUGH and len(ages) > 1 and ages.width()[:-1].max() <= _WIDEST_GROUP
+        if not (narrow and panel.grids.people and len(panel.deaths.periods) and known(published.ex).any()):
+            return
+        with self.remarks.quietly():
+            counted = self.deaths.of_all_causes(periods).sum(axis=0)
+            implied = (published.mx * self.deaths.people.exposure(periods)).sum(axis=0)
+        far = np.abs(counted - implied) > np.maximum(_FAR * implied, 4 * np.sqrt(implied))
+        self.remarks.add(_DISAGREES, far, periods)
+
     @remembered
     def own(self, periods: Periods) -> LifeTable:
         """The table published for each period, or else one built from its counts."""
         published = self.published(periods)
+        self._check_against_counts(published, periods)
         wanted = np.isnan(published.ex[0])
         if not wanted.any():
             return published

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mortframe.analysis.align.time import Counts
 from mortframe.analysis.call import Call
-from mortframe.analysis.combine import TOTAL
+from mortframe.analysis.combine import TOTAL, complete
 from mortframe.analysis.evaluation import Evaluation
 from mortframe.analysis.measures import measured
 from mortframe.analysis.outcome import Outcome
@@ -77,7 +77,8 @@ def _of_baseline(evaluation: Evaluation) -> Iterator[_Reason]:
                 exposure = shock.data.people.exposure(needed)
                 yield from _of_population(exposure, needed, panel.grids.ages, "the baseline needs a population that")
     if shock.baseline.item.projects:
-        yield _Reason("baseline", "no life table is stored for that sex or those ages", "", ~known(shock.tally.shock))
+        because = "no life table is stored for that sex, subgroup or range of ages"
+        yield _Reason("baseline", because, "", ~known(shock.tally.shock))
     remedy = "Load earlier years, or choose another --reference or --baseline."
     yield _Reason("baseline", "too few of the baseline's reference years are stored", remedy, ~known(shock.tally.shock))
 
@@ -92,7 +93,7 @@ def _of_tables(evaluation: Evaluation, indicator: Indicator) -> Iterator[_Reason
         if grids.stops_at:
             because = f"the deaths stop at age {grids.stops_at}, and a life table needs all ages"
             yield _Reason(
-                "table", because, f"Load a life table, or use `yll --option standard={grids.stops_at}`.", tableless
+                "table", because, f"Load a life table, or use `yll --option standard={grids.stops_at}`.", True
             )
         if grids.people is None:
             remedy = "Load either, or give `yll` a table with --option standard=gbd-2019."
@@ -121,15 +122,18 @@ def _reasons(evaluation: Evaluation, call: Call[Indicator]) -> Iterator[_Reason]
         yield _Reason("deaths", because, REPORTED_HINT if panel.causes else "", ~known(shock.tally.deaths))
     yield from _of_baseline(evaluation)
     yield from _of_tables(evaluation, call.item)
+    yield _Reason("undefined", f"{call.item.name} is not defined for these counts", "", True)
 
 
-def _says_why(call: Call[Indicator], outcome: Outcome, missing: Bools) -> bool:
-    """Whether the indicator has a note of its own on the first of the missing results, as `ayll` has."""
-    sex, key, target = np.argwhere(missing)[0].tolist()
-    place, noted = outcome.keys.places[key], list[ArrayLike]()
-    sample, cell = outcome.only([place], [target]), (sex, outcome.keys.of(place).index(key), 0)
-    measured(call, replace(sample.comparison(), note=lambda message, where: noted.append(where)), sample.shape)
-    return any(np.broadcast_to(where, np.prod(sample.shape)).reshape(sample.shape)[cell] for where in noted)
+def _self_explained(call: Call[Indicator], outcome: Outcome) -> Bools:
+    """Where the headline lacks only a denominator and the indicator has a note of its own, as `ayll` has."""
+    noted = np.zeros(np.prod(outcome.shape), dtype=bool)
+
+    def note(message: str, where: ArrayLike) -> None:
+        np.logical_or(noted, where, out=noted)
+
+    headline = measured(call, replace(outcome.comparison(), note=note), outcome.shape)[0].totalled(outcome.keys)
+    return noted.reshape(outcome.shape) & complete(headline.parts[0])
 
 
 def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Floats | None) -> None:
@@ -141,6 +145,8 @@ def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Flo
     missing &= outcome.keys.shown[:, None]
     found = []
     with remarks.quietly():
+        if headline is not None and (missing & known(outcome.tally.shock)).any():
+            missing &= ~_self_explained(call, evaluation.outcome(call.item.population))
         for reason in _reasons(evaluation, call) if missing.any() else ():
             where = np.broadcast_to(reason.where, (len(reason.ages or "."), 3, len(outcome.keys), len(timeline.pieces)))
             explained = missing & (timeline.by_target.sums.of(where.any(axis=0).astype(float)) > 0)
@@ -150,9 +156,6 @@ def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Flo
             found.append((reason, where & pieces))
             if not (missing := missing & ~explained).any():
                 break
-        if missing.any() and not _says_why(call, evaluation.outcome(call.item.population), missing):
-            because = f"{call.item.name} is not defined for these counts"
-            found.append((_Reason("undefined", because, "", missing, timeline.targets), missing))
     for reason, where in found:
         kind = Note(f"Results are missing because {reason.because}", code=MISSING + reason.code, remedy=reason.remedy)
         remarks.add(kind, where, reason.periods or timeline.pieces, reason.ages)

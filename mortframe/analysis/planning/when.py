@@ -1,5 +1,6 @@
 """The time that a request asks about, parsed once, and what it comes to in each place's own calendar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,6 +71,8 @@ class When:
     by: str | None
     window: int | None
     reference: Written | None
+    end: np.datetime64 = _END_OF_TIME
+    """The day that `latest` does not reach."""
 
     @classmethod
     def parse(cls, period: str | None, by: str | None, window: int | None, reference: str | None) -> "When":
@@ -94,17 +97,21 @@ class When:
             stored = stored[inside] if (inside := stored.days_in(near) > 0).any() else stored
         return Calendar(_stored_unit(stored), int(np.bincount(weekdays).argmax()) if weekly else 0)
 
-    def until(self, day: np.datetime64 | None) -> "When":
-        """With `latest` meaning the last month that ends by a day, as a pool's members must end together."""
-        if self.period is None or day is None or not self.to_latest:
+    def shared_by(self, members: Sequence[Periods]) -> "When":
+        """With `latest` meaning the end that a pool's members all reach: that of a month, if their units differ."""
+        members = [stored for stored in members if len(stored)]
+        if self.period is None or not members or not self.to_latest:
             return self
+        day = min(stored.end.max() for stored in members)
+        if len({self.calendar(stored).unit for stored in members}) == 1:
+            return replace(self, end=day)
         spans, month = self.period.spans, day.astype("datetime64[M]").astype("datetime64[D]")
         spans = Periods(spans.start, np.append(spans.end[:-1], max(month, spans.start[-1] + DAY)))
         return replace(self, period=replace(self.period, text=",".join(spans.labels), spans=spans, in_weeks=False))
 
     def spans(self, stored: Periods, calendar: Calendar) -> Periods:
         """The days that are asked of a place whose deaths are stored for these periods."""
-        end = stored.end.max(keepdims=True)
+        end = np.minimum(stored.end.max(keepdims=True), self.end)
         if self.period is None:
             return Periods(stored.start[:1], end)
         spans = self.period.within(calendar)
