@@ -8,6 +8,7 @@ import numpy as np
 
 from mortframe.analysis.call import Call
 from mortframe.analysis.evidence import PanelEvidence
+from mortframe.analysis.timeline import units_in
 from mortframe.model.arrays import Bools, Floats, Ints
 from mortframe.model.baseline import Baseline, Expectation
 from mortframe.model.notes import Note, warning
@@ -130,6 +131,14 @@ def forecast(baseline: Call[Baseline], evidence: PanelEvidence, periods: Periods
     blocks = [block(places, list(plain), None)] if plain else []
     blocks += [block(some, years, Periods.years(np.array(own)).merged()) for (own, years), some in served.items()]
     return _joined(blocks, (len(evidence.ages), 3, len(panel.keys), len(periods)))
+
+
+def years_learnt(baseline: Call[Baseline], evidence: PanelEvidence, place: str, year: int) -> tuple[int, ...]:
+    """The whole years of the reference, or else those that a baseline with a lookback chooses for a year."""
+    if evidence.reference:
+        return tuple(units_in(evidence.reference, "year").year.tolist())
+    lookback = lookback_of(baseline) or 0
+    return evidence.data.panel.years[place].before(year, lookback) or tuple(range(year - lookback, year))
 
 
 def _learnt_from(

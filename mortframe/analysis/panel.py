@@ -56,6 +56,8 @@ class Panel:
     carry: bool = True
     """Whether a population is carried forward by cohort beyond its last date, and not held level."""
     against: Against | None = None
+    layer_names: Sequence[str] = ()
+    """The cause of each layer, if it has layers."""
 
     def only(self, places: Sequence[str]) -> "Panel":
         """Some of the places."""
@@ -88,6 +90,7 @@ class Panel:
             tables=self.tables.repeated(len(causes)),
             causes={EACH: Counts.stacked([self.causes[cause] for cause in causes])},
             breakdown={},
+            layer_names=causes,
         )
 
     def ungrouped(self) -> "Panel":

@@ -247,7 +247,7 @@ class PoolEvaluation:
 
     def _combined(self, whole: Outcome, total: _Sum, remarks: Remarks | None = None) -> list[Quantity]:
         """What adds up is the members' sum, and the rest comes from the pooled counts."""
-        added, found = set(total), measured(self.call, whole.comparison(), whole.shape)
+        added, found = set(total), totals(self.call, whole, self.evaluations[0].unaddable[self.call.item.name])
         if remarks:  # why the pooled counts give no headline is of no interest where the members' sum is one
             unused = (found[0].identity, 0) in added and np.isnan(found[0].parts[0]).all()
             heard = whole.comparison(remarks)

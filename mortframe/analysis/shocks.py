@@ -30,6 +30,9 @@ Build = Callable[[Floats], LifeTable]
 """Gives the table of some deaths, over the exposure that goes with them."""
 
 _NOBODY = Note("Deaths at ages with zero population are counted as expected, not as excess", code="nobody-at-age")
+_NO_CAUSES = Note(
+    "The baseline's life tables have no causes of death, so there is no breakdown by cause", code="no-breakdown"
+)
 _NO_JANUARY = Note(
     "The population on 1 January is not stored for every year needed, so exposures are used instead",
     code="no-january-population",
@@ -204,6 +207,9 @@ class Excess(Shock):
 
     def by_cause(self) -> ByCause:
         pieces, found = self.timeline.pieces, {}
+        if self.baseline.item.projects:
+            self.data.remarks.add(_NO_CAUSES, bool(self.data.panel.breakdown))
+            return {}
         with self.data.remarks.quietly():
             for cause in self.data.panel.breakdown:
                 evidence = replace(self.evidence, counted=partial(_in_breakdown, cause))

@@ -8,7 +8,7 @@ import numpy as np
 from mortframe import Comparison, Floats, Indicator, Measure, Option, hookimpl
 from mortframe.engine import Survivors
 from mortframe_indicators.age_schedule import Schedule, read_schedule
-from mortframe_indicators.shock import SHOCK_AND_TABLES
+from mortframe_indicators.shock import SHOCK_AND_TABLES, warn_of_seasons
 
 CITATION = "Riffe T, Solé-Auró A (2015). Life lost, lifesaving, and causes of death. Working paper"
 MATRIX_STEPS = 131
@@ -38,6 +38,8 @@ def saveable(c: Comparison, keep_cause: bool, schedule: Schedule | None) -> list
     middle = np.arange(len(weight))[:, None] + 0.5
     each, unit = people.years(weight) if schedule else people.left, "weighted years" if schedule else "years"
     won, lives, one_person = saved * each, saved.sum(axis=0), (age, people.left, each, people.years(weight * middle))
+    if keep_cause:
+        warn_of_seasons(c, "saveable with keep-cause", won)
     c.note("The means of saveable are absent where the number of deaths to avert is not positive", lives <= 0)
     measures = [
         Measure("years_won", unit, won.sum(axis=0), meaning="years of life won by averting each death once"),

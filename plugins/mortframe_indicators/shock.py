@@ -26,6 +26,16 @@ def remaining_life_method(indicator: str, rule: str) -> str:
     return f"For {indicator}, remaining life was taken from the baseline life table, as {_RULES[rule]}."
 
 
+def warn_of_seasons(c: Comparison, what: str, years: Floats) -> None:
+    """Where the observed table of part of a year gives remaining life."""
+    c.warn(
+        "rates-of-a-season",
+        f"{what} assumes that the death rates of part of a year apply throughout life",
+        np.isfinite(years.sum(axis=0)) & (c.period.days < 364),
+        "Ask for whole years, with --by year.",
+    )
+
+
 def check_denominator(c: Comparison, measure: str, years: Floats) -> None:
     """Say where years lost per death of the shock are absent, or rest on a number that is too near zero."""
     shock = c.shock_deaths.sum(axis=0)

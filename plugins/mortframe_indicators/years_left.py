@@ -5,6 +5,7 @@ import numpy as np
 from mortframe import Ages, Comparison, Indicator, Measure, hookimpl
 from mortframe.engine import Survivors, ratio, regrid
 from mortframe_indicators.saveable import CITATION, MATRIX_STEPS
+from mortframe_indicators.shock import warn_of_seasons
 
 _OLDEST = 110
 _BROUARD = (
@@ -28,12 +29,7 @@ def years_left(c: Comparison) -> list[Measure]:
     people = c.population[group] * ratio(stationary, singles.add_up(stationary, c.ages)[group])
     living = Survivors(table, singles.start() + 0.5, improvement=c.improvement)
     years, everyone = singles.add_up(people * living.left, c.ages), c.population.sum(axis=0)
-    c.warn(
-        "rates-of-a-season",
-        "years-left assumes that the death rates of part of a year apply throughout life",
-        np.isfinite(years.sum(axis=0)) & (c.period.days < 364),
-        "Ask for whole years, with --by year.",
-    )
+    warn_of_seasons(c, "years-left", years)
     lived = (people * living.age).sum(axis=0)
     measures = [
         Measure(

@@ -137,3 +137,42 @@ def test_a_pool_of_weekly_series_runs_to_the_last_week_that_they_share(warehouse
     options = {"period": "2019-W49..latest", "pool": "Both"}
     assert warehouse.compute("excess", **options).frame.filter(place="Both")["period"].max() == "2019-W50"
     assert value(warehouse.compute("excess", by="total", **options), "deaths", place="Both") == 400
+
+
+def test_deaths_of_unknown_age_do_not_all_go_to_the_ages_that_are_asked_for(warehouse):
+    keys = {"place": "BEL", "year": 2020, "cause": "stroke"}
+    load_text(warehouse, "age,deaths 0-64,20 65-84,50 85+,30 unknown,10", set=keys)
+    assert value(warehouse.compute("excess", cause="stroke", age_groups=[65, 85]), "excess_deaths") == approx(88)
+    warehouse.path.with_name("list.csv").write_text("name,codes,ages\nearly,stroke,0-64\n")
+    assert value(warehouse.compute("excess", cause_list="list.csv"), "excess_deaths") == approx(22)
+
+
+def test_a_baseline_of_life_tables_gives_no_breakdown_by_cause(world):
+    world.load(inv.life_tables({2020: 0.9}), name="projection")
+    result = world.compute("life-expectancy", period=2020, place="BEL", baseline="life-table")
+    assert value(result, "e0_change") < -0.5
+    assert "cause_contribution" not in result.frame["measure"]
+    assert said(result, "no breakdown by cause")
+
+
+def test_the_rates_of_a_season_do_not_give_remaining_life_in_silence(world):
+    world.load(inv.deaths({"2021-Q1": 0.3}, FIVES).rename({"year": "period"}), inv.life_tables({2021: 1}), name="own")
+    options = {"period": "2021-Q1", "cause": "all", "place": "BEL"}
+    assert codes(world.compute("saveable", option={"keep-cause": True}, **options)) == {"rates-of-a-season"}
+
+
+def test_a_trend_through_years_in_which_a_cause_was_not_coded_is_warned_of(warehouse):
+    counts = {"new": [0, 0, 0, 90, 90, 90], "rare": [0, 3, 0, 2, 0, 1]}
+    rows = [f"{cause},{2014 + i},{n}" for cause, own in counts.items() for i, n in enumerate(own)]
+    load_text(warehouse, "cause,year,deaths " + " ".join(rows), set={"place": "BEL"})
+    options = {"period": 2019, "baseline": "mean"}
+    (doubt,) = warehouse.compute("excess", cause="each", **options).warnings
+    assert (doubt.code, doubt.subjects) == ("cause-new-in-reference", (("BEL", "new"),))
+    assert not warehouse.compute("excess", cause="new", reference="2017..2018", **options).warnings
+
+
+def test_a_pool_of_members_on_different_grids_has_a_standardised_rate_between_theirs(world):
+    world.load(inv.deaths({2019: 1, 2020: 1}, place="NLD"), inv.population([2019, 2020], place="NLD"), name="own")
+    result = world.compute("yll", cause="all", period=2020, place=["BEL", "NLD"], pool="Both")
+    bel, both, nld = (value(result, "yll_standardised", place=place) for place in ("BEL", "Both", "NLD"))
+    assert both == approx((bel + nld) / 2, rel=0.002)

@@ -4,13 +4,14 @@ import numpy as np
 
 from mortframe.analysis.combine import TOTAL
 from mortframe.analysis.evaluation import Evaluation
-from mortframe.analysis.forecast import warn_of_shocks
+from mortframe.analysis.forecast import lookback_of, warn_of_shocks, years_learnt
 from mortframe.analysis.outcome import Outcome
 from mortframe.analysis.remarks import Remarks
+from mortframe.analysis.shocks import Shock
 from mortframe.engine.grids import model_table
-from mortframe.model.arrays import any_along, known, ratio
+from mortframe.model.arrays import Bools, any_along, known, ratio
 from mortframe.model.notes import Note, warning
-from mortframe.model.periods import DAYS_A_YEAR, WHOLE_YEAR
+from mortframe.model.periods import DAYS_A_YEAR, WHOLE_YEAR, Periods
 
 _CHECK_UNITS = "Check the file for thousands, swapped columns or a code for suppressed counts; `load` takes --scale."
 _TOO_HIGH = warning("implausible-rates", "Death rates are higher than any population has had", _CHECK_UNITS)
@@ -29,6 +30,13 @@ _OWN_REFERENCE = warning(
     "The reference includes some of the period itself, which biases the excess towards zero",
     "End --reference before --period.",
 )
+_UNCODED = warning(
+    "cause-new-in-reference",
+    "A cause has no deaths in some years of the reference and many in others, as with a new code or disease, so its "
+    "baseline is unreliable",
+    "Name years in which it was coded alike with --reference.",
+)
+_MANY_DEATHS = 20  # a year: chance does not then give a year with none
 _HIGHEST_RATE, _BELOW_AGE, _LEAST_DEATHS, _LOWEST_SHARE = 0.6, 75, 10, 0.25
 
 
@@ -44,6 +52,21 @@ def _of_rates(outcome: Outcome, remarks: Remarks) -> None:
         remarks.add(_TOO_LOW, low[TOTAL], outcome.periods)
 
 
+def _of_new_causes(shock: Shock, computed: Bools) -> None:
+    """Look at the cause's deaths in the whole years from which the results (key, piece) were learnt."""
+    panel, pieces, remarks = shock.data.panel, shock.timeline.pieces, shock.data.remarks
+    keys, served = panel.keys, dict[tuple[int, ...], set[int]]()
+    for place in keys.splits:
+        for year in np.unique(pieces.year[computed[keys.of(place)].any(axis=0)]).tolist():
+            served.setdefault(years_learnt(shock.baseline, shock.evidence, place, year), set()).update(keys.of(place))
+    for years, own in served.items():
+        with remarks.quietly():
+            deaths = shock.evidence.deaths(Periods.years(np.array(years, dtype=int)))[:, TOTAL].sum(axis=0)
+        many = np.nansum(deaths, axis=-1) > _MANY_DEATHS * (deaths > 0).sum(axis=-1)
+        for key in sorted(own.intersection(np.flatnonzero(many & (deaths == 0).any(axis=-1)).tolist())):
+            remarks.add_to(keys.places[key], _UNCODED, (panel.layer_names or [shock.cause])[key // len(keys.index)])
+
+
 def caution(evaluation: Evaluation) -> None:
     """Warn of impossible rates, and of a baseline that does not suit the period."""
     shock, outcome, remarks = evaluation.shock, evaluation.outcome(), evaluation.remarks
@@ -56,6 +79,8 @@ def caution(evaluation: Evaluation) -> None:
     if not shock.learns:
         return
     warn_of_shocks(shock.baseline, shock.evidence, timeline.pieces, any_along(known(shock.tally.shock)))
+    if outcome.tally.cause_expected is not None and (shock.reference or lookback_of(shock.baseline)):
+        _of_new_causes(shock, any_along(known(shock.tally.shock)))
     if shock.reference:
         remarks.add(_OWN_REFERENCE, computed & (targets.days_in(shock.reference) > 6), targets)
     days = timeline.by_target.sums.of(timeline.pieces.days.astype(float))

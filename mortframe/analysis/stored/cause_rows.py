@@ -27,7 +27,7 @@ def _outermost(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _within_ages(rows: pl.DataFrame) -> pl.DataFrame:
-    """Deaths at other ages than a list gives for a code are none of the cause's."""
+    """Deaths at other ages than a list gives for a code are none of the cause's, nor is their share of unknown ages."""
     start, end = pl.col("age_start"), pl.col("age_end").fill_null(OPEN)
     outside = ((end <= pl.col("first_age")) | (start >= pl.col("end_age"))).fill_null(False)
     cut = rows.filter(~outside, (start < pl.col("first_age")) | (end > pl.col("end_age")), pl.col("value") != 0)
@@ -36,7 +36,13 @@ def _within_ages(rows: pl.DataFrame) -> pl.DataFrame:
             f"The cause '{row['asked']}' counts {row['cause']} at ages {age_label(row['first_age'], row['end_age'])}, "
             f"which cuts through the stored age group {age_label(row['age_start'], row['age_end'])}."
         )
-    return rows.with_columns(value=pl.when(outside).then(0.0).otherwise("value"))
+    within = pl.when(outside).then(0.0).otherwise("value")
+    if rows["age_start"].has_nulls() and rows.select(outside.any()).item():
+        share = within.filter(start.is_not_null()).sum() / pl.col("value").filter(start.is_not_null()).sum()
+        within = (
+            pl.when(start.is_null()).then(within * share.over(*_SERIES, "cause", *TIME).fill_nan(1)).otherwise(within)
+        )
+    return rows.with_columns(value=within)
 
 
 def cause_rows(rows: pl.DataFrame) -> pl.DataFrame:

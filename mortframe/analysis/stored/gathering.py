@@ -30,6 +30,12 @@ class _Blocks:
     """Whether it was counted from records, so that no row means no deaths: (cause, series, period)."""
 
 
+def _share_within(inside: Floats, younger: Floats) -> Floats:
+    """The share of the counts of unknown age that belongs to a grid which leaves out the young: (sex, ...)."""
+    own, of_any_sex = ratio(inside, inside + younger), ratio(inside.sum(0), (inside + younger).sum(0), empty=1)
+    return np.where(np.isnan(own), of_any_sex, own)
+
+
 def _blocks(rows: pl.DataFrame, ages: Ages, shape: tuple[int, int], periods: Periods) -> _Blocks:
     own, index = distinct_periods(rows)
     period = (periods + own).unique()[1][len(periods) :][index]
@@ -45,6 +51,9 @@ def _blocks(rows: pl.DataFrame, ages: Ages, shape: tuple[int, int], periods: Per
     ageless = (start < 0) | (rows["remainder"].to_numpy() & (end > edges[0]))
     counted = np.where(fits, value, np.where(ageless, np.nan_to_num(value), 0))
     values = np.bincount(cell, counted, (len(ages) + 1) * size).astype(float).reshape(len(ages) + 1, *full)
+    if edges[0] and values[-1].any():
+        younger = np.bincount(block, np.where(~ageless & (end <= edges[0]), np.nan_to_num(value), 0), size)
+        values[-1] *= _share_within(np.nansum(values[:-1], axis=0), younger.reshape(full))
     covered = np.bincount(cell, end - start, values.size).reshape(values.shape)[:-1]
     whole = (covered >= np.diff(edges).reshape(-1, 1, 1, 1, 1)) | ((covered == 0) & (ages.starts == (0,)))
     present = np.bincount(block, minlength=size).reshape(full) > 0
