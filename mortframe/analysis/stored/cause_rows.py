@@ -30,7 +30,8 @@ def _within_ages(rows: pl.DataFrame) -> pl.DataFrame:
     """Deaths at other ages than a list gives for a code are none of the cause's, nor is their share of unknown ages."""
     start, end = pl.col("age_start"), pl.col("age_end").fill_null(OPEN)
     outside = ((end <= pl.col("first_age")) | (start >= pl.col("end_age"))).fill_null(False)
-    cut = rows.filter(~outside, (start < pl.col("first_age")) | (end > pl.col("end_age")), pl.col("value") != 0)
+    beyond = (start < pl.col("first_age")) | (end > pl.col("end_age"))
+    cut = rows.filter(start.is_not_null(), ~outside, beyond, pl.col("value") != 0)
     for row in cut.head(1).iter_rows(named=True):
         raise MortframeError(
             f"The cause '{row['asked']}' counts {row['cause']} at ages {age_label(row['first_age'], row['end_age'])}, "
