@@ -16,9 +16,9 @@ from mortframe.analysis.measures import VALUE, Quantity, measured, totals
 from mortframe.analysis.outcome import ByCause, LazyTables, Outcome, Tally
 from mortframe.analysis.remarks import Remarks
 from mortframe.engine.grids import regrid
-from mortframe.model.ages import Ages
+from mortframe.model.ages import OPEN, Ages, age_label
 from mortframe.model.arrays import Floats, Ints, ratio
-from mortframe.model.errors import MortframeError
+from mortframe.model.errors import MortframeError, listing
 from mortframe.model.indicator import Indicator
 from mortframe.model.notes import warning
 from mortframe.model.periods import Periods
@@ -171,8 +171,15 @@ class PoolEvaluation:
     @cached_property
     def _ages(self) -> Ages:
         outcomes = [evaluation.outcome() for evaluation, _, _ in self._parts]
-        if len({(each.ages.starts[0], each.stops_at) for each in outcomes}) > 1:
-            raise MortframeError(f"The members of the pool {self.pool.name} do not cover the same range of ages.")
+        ranges = {
+            age_label(each.ages.starts[0], each.stops_at or OPEN): places[0]
+            for each, (_, places, _) in zip(outcomes, self._parts, strict=True)
+        }
+        if len(ranges) > 1:
+            own = listing(f"{place} has {ages}" for ages, place in ranges.items())
+            raise MortframeError(
+                f"The members of the pool {self.pool.name} do not cover the same range of ages: {own}."
+            )
         return Ages.shared(*(each.ages.groups for each in outcomes))
 
     def _share(self, outcome: Outcome, places: Iterable[str], times: Ints) -> _Share:

@@ -8,6 +8,8 @@ from mortframe.engine import known, ratio
 from mortframe_baselines.history import IMPROVEMENT, PARTLY_STORED, YEAR, at_rates, lookback
 from mortframe_baselines.variation import all_ages, chance_in, counting_noise, shared_error, typical_variance
 
+_LOPSIDED = 0.15  # a winter rise of 15% then moves the reference's mean by over 2%
+
 
 def _same_season(evidence: Evidence, periods: Periods, years: int) -> tuple[Periods, NDArray[np.bool_], Floats]:
     """Each period in other years, as (period, year) flattened; which of those the reference holds; how long ago."""
@@ -37,6 +39,12 @@ def _daily_mean(evidence: Evidence, spans: Periods, periods: Periods, improvemen
     return np.where(there, died, 0) @ fall + blank, np.where(there, exposed, 0) @ np.ones(fall.shape) + blank
 
 
+def _is_seasonal(reference: Periods) -> bool:
+    """Whether its days lie mostly on one side of the year: on the year's circle, their mean is off centre."""
+    start, end = (np.exp(2j * np.pi * days.astype(float) / YEAR) for days in (reference.start, reference.end))
+    return bool(abs((end - start).sum()) > _LOPSIDED * 2 * np.pi * reference.days.sum() / YEAR)
+
+
 def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: float) -> Expectation:
     """Deaths over exposure, summed over the same season of the reference's years, or else over all its days."""
     others, wanted, back = _same_season(evidence, periods, lookback)
@@ -64,6 +72,14 @@ def expect(evidence: Evidence, periods: Periods, lookback: int, improvement: flo
         seasonless = np.asarray(lacking.any(axis=0))
         evidence.note("The reference lacks this time of year, so its daily mean is used", lacking, periods)
         evidence.note(PARTLY_STORED, lacking & ~whole, periods)
+        evidence.warn(
+            "reference-of-a-season",
+            "The rates of a reference that covers only some seasons stand for a whole year, in expected deaths or in "
+            "remaining life",
+            lacking & (periods.days >= 364) & _is_seasonal(reference),
+            periods,
+            "Give whole years as --reference.",
+        )
     expected = at_rates(evidence, periods, pooled, lived)
 
     one_year = not improvement and (wanted.sum(axis=-1) == 1).all()

@@ -176,3 +176,21 @@ def test_a_pool_of_members_on_different_grids_has_a_standardised_rate_between_th
     result = world.compute("yll", cause="all", period=2020, place=["BEL", "NLD"], pool="Both")
     bel, both, nld = (value(result, "yll_standardised", place=place) for place in ("BEL", "Both", "NLD"))
     assert both == approx((bel + nld) / 2, rel=0.002)
+
+
+def test_a_summer_does_not_stand_for_a_whole_year_in_silence(warehouse):
+    months = " ".join(f"{year}-{month:02},100" for year in (2018, 2019) for month in range(1, 13))
+    load_text(warehouse, f"period,deaths {months}", set={"place": "BEL"})
+    options = {"baseline": "mean", "reference": "2018-06..2018-08"}
+    assert codes(warehouse.compute("excess", period=2019, **options)) == {"reference-of-a-season"}
+    assert not warehouse.compute("excess", period="2019-07", **options).warnings
+    assert not warehouse.compute("excess", period=2019, baseline="mean", reference="2018-02..2018-12").warnings
+
+
+def test_a_place_whose_ages_do_not_suit_the_request_is_named(world):
+    with pytest.raises(MortframeError, match="In FRA, --age-groups cannot start a group at 65"):
+        world.compute("excess", period=2020, age_groups=[0, 65])
+    young = inv.deaths({2020: 1}, FIVES, "NLD").filter(pl.col("age").is_in(inv.labels(FIVES)[:16]))
+    world.load(young, name="own")
+    with pytest.raises(MortframeError, match=r"same range of ages: .*NLD has 0-74"):
+        world.compute("excess", cause="all", period=2020, pool="Both=BEL,NLD")

@@ -88,6 +88,7 @@ class FakeEvidence:
 
     def __init__(self, deaths, exposure=None, *, span="1990..2021", unit="year", reference=None, cause=None, places=1):
         self.unit, self.places, self.note = unit, ["BEL", "NLD", "LUX"][:places], Said()
+        self.warn = lambda code, *remark, **keywords: self.note(*remark, **keywords)
         self.reference = reference and Periods.parse(reference)
         self.cause, cause_deaths = cause or ("excess", deaths)
         self._stored = self.units(Periods.parse(span))

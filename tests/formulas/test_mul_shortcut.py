@@ -40,7 +40,7 @@ def borrowed(text, places, years, sex="total"):
     rows = [("USA", 2020, 12.0), ("USA", 2021, 17.0), ("ECU", 2020, 15.0)]
     stored = pl.DataFrame(
         {"measure": "payll", "place": place, "sex": "total", "period": str(year), "value": value}
-        | {"period_start": date(year, 1, 1), "period_end": date(year + 1, 1, 1)}
+        | {"cause": "excess", "period_start": date(year, 1, 1), "period_end": date(year + 1, 1, 1)}
         for place, year, value in rows
     )
     c = comparison(sex=[sex] * len(places), place=places, period=years)

@@ -14,6 +14,7 @@ from mortframe.analysis.remarks import Span
 from mortframe.analysis.roles import DEATHS, PEOPLE, TABLES
 from mortframe.analysis.shock_years import FURTHEST
 from mortframe.analysis.timeline import Calendar, Timeline
+from mortframe.model.errors import MortframeError
 from mortframe.model.periods import ALL_TIME, DAY, Periods
 from mortframe.model.request import Request
 
@@ -78,7 +79,10 @@ class Batcher:
         for other in self.selection.against.places if self.selection.against else ():
             groups = groups.with_benchmark(self._groups(self.holdings[other], target, reference))
         pattern = self.patterns[place].ages if place in self.patterns else None
-        return grids_of(groups, pattern, self.request.age_groups, self.request.ungroup)
+        try:
+            return grids_of(groups, pattern, self.request.age_groups, self.request.ungroup)
+        except MortframeError as problem:
+            raise MortframeError(f"In {place}, {problem}") from None
 
     def _by_grids(
         self, place: str, timeline: Timeline, reference: Periods | None

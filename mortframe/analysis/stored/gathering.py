@@ -53,7 +53,7 @@ def _blocks(rows: pl.DataFrame, ages: Ages, shape: tuple[int, int], periods: Per
     values = np.bincount(cell, counted, (len(ages) + 1) * size).astype(float).reshape(len(ages) + 1, *full)
     if edges[0] and values[-1].any():
         younger = np.bincount(block, np.where(~ageless & (end <= edges[0]), np.nan_to_num(value), 0), size)
-        values[-1] *= _share_within(np.nansum(values[:-1], axis=0), younger.reshape(full))
+        values[-1] *= _share_within(np.nansum(values[:-1], axis=0), younger.astype(float).reshape(full))
     covered = np.bincount(cell, end - start, values.size).reshape(values.shape)[:-1]
     whole = (covered >= np.diff(edges).reshape(-1, 1, 1, 1, 1)) | ((covered == 0) & (ages.starts == (0,)))
     present = np.bincount(block, minlength=size).reshape(full) > 0
