@@ -16,9 +16,9 @@ from mortframe.analysis.measures import VALUE, Quantity, measured, totals
 from mortframe.analysis.outcome import ByCause, LazyTables, Outcome, Tally
 from mortframe.analysis.remarks import Remarks
 from mortframe.engine.grids import regrid
-from mortframe.model.ages import Ages
+from mortframe.model.ages import OPEN, Ages, age_label
 from mortframe.model.arrays import Floats, Ints, ratio
-from mortframe.model.errors import MortframeError
+from mortframe.model.errors import MortframeError, listing
 from mortframe.model.indicator import Indicator
 from mortframe.model.notes import warning
 from mortframe.model.periods import Periods
@@ -163,7 +163,7 @@ class PoolEvaluation:
         some = set().union(*self._computed.values())
         for place, targets in self._computed.items():
             if place not in self.members:
-                notes.record(left_out, place)
+                notes.record(left_out, place, self.call.item.name)
             elif absent := [label in some - targets for label in self.labels]:
                 for detail in [self._targets[1][absent].summary()] if any(absent) else ():
                     notes.record(lacking, place, detail)
@@ -171,8 +171,15 @@ class PoolEvaluation:
     @cached_property
     def _ages(self) -> Ages:
         outcomes = [evaluation.outcome() for evaluation, _, _ in self._parts]
-        if len({(each.ages.starts[0], each.stops_at) for each in outcomes}) > 1:
-            raise MortframeError(f"The members of the pool {self.pool.name} do not cover the same range of ages.")
+        ranges = {
+            age_label(each.ages.starts[0], each.stops_at or OPEN): places[0]
+            for each, (_, places, _) in zip(outcomes, self._parts, strict=True)
+        }
+        if len(ranges) > 1:
+            own = listing(f"{place} has {ages}" for ages, place in ranges.items())
+            raise MortframeError(
+                f"The members of the pool {self.pool.name} do not cover the same range of ages: {own}."
+            )
         return Ages.shared(*(each.ages.groups for each in outcomes))
 
     def _share(self, outcome: Outcome, places: Iterable[str], times: Ints) -> _Share:
@@ -247,7 +254,7 @@ class PoolEvaluation:
 
     def _combined(self, whole: Outcome, total: _Sum, remarks: Remarks | None = None) -> list[Quantity]:
         """What adds up is the members' sum, and the rest comes from the pooled counts."""
-        added, found = set(total), measured(self.call, whole.comparison(), whole.shape)
+        added, found = set(total), totals(self.call, whole, self.evaluations[0].unaddable[self.call.item.name])
         if remarks:  # why the pooled counts give no headline is of no interest where the members' sum is one
             unused = (found[0].identity, 0) in added and np.isnan(found[0].parts[0]).all()
             heard = whole.comparison(remarks)

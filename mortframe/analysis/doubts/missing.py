@@ -1,14 +1,18 @@
 """Why a result is missing: the one cause that applies, with its place, period and age."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mortframe.analysis.align.time import Counts
 from mortframe.analysis.call import Call
-from mortframe.analysis.combine import TOTAL
+from mortframe.analysis.combine import TOTAL, complete
 from mortframe.analysis.evaluation import Evaluation
+from mortframe.analysis.measures import measured
+from mortframe.analysis.outcome import Outcome
+from mortframe.analysis.panel import Panel
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats, any_along, known
 from mortframe.model.indicator import Indicator
@@ -32,9 +36,12 @@ class _Reason:
     ages: Ages | None = None
 
 
-def _of_counts(counts: Counts, periods: Periods, what: str, code: str) -> Iterator[_Reason]:
-    """What keeps stored counts from giving a sum over some periods."""
+def _of_counts(panel: Panel, counts: Counts, periods: Periods, what: str, code: str) -> Iterator[_Reason]:
+    """What keeps stored counts from giving a sum over some periods. A pattern gives sexes to a total."""
     summed = counts.over(periods)
+    if panel.grids.pattern and len(counts.ages) == 1:
+        values = np.fmax(summed.values, summed.values[:, TOTAL:])
+        summed = replace(summed, filled=summed.filled | summed.filled[TOTAL], values=values)
     unfilled, coarser = ~summed.filled, "Ask for whole stored periods, or use a coarser --by."
     yield _Reason(code, f"{what} are not stored", "Load them, or ask for other periods.", ~summed.stored, periods)
     yield _Reason(code, f"{what} are stored for longer periods only", coarser, unfilled & summed.too_long, periods)
@@ -65,12 +72,13 @@ def _of_baseline(evaluation: Evaluation) -> Iterator[_Reason]:
         yield _Reason("baseline", because, "", ~known(shock.tally.shock))
     for needed in shock.evidence.asked:
         if len(needed) == len(pieces) and not panel.estimated:
-            yield from _of_counts(shock.sought_in, needed, "the baseline needs deaths that", "baseline")
+            yield from _of_counts(panel, shock.sought_in, needed, "the baseline needs deaths that", "baseline")
             if panel.grids.people:
                 exposure = shock.data.people.exposure(needed)
                 yield from _of_population(exposure, needed, panel.grids.ages, "the baseline needs a population that")
     if shock.baseline.item.projects:
-        yield _Reason("baseline", "no life table is stored for that sex or those ages", "", ~known(shock.tally.shock))
+        because = "no life table is stored for that sex, subgroup or range of ages"
+        yield _Reason("baseline", because, "", ~known(shock.tally.shock))
     remedy = "Load earlier years, or choose another --reference or --baseline."
     yield _Reason("baseline", "too few of the baseline's reference years are stored", remedy, ~known(shock.tally.shock))
 
@@ -85,7 +93,7 @@ def _of_tables(evaluation: Evaluation, indicator: Indicator) -> Iterator[_Reason
         if grids.stops_at:
             because = f"the deaths stop at age {grids.stops_at}, and a life table needs all ages"
             yield _Reason(
-                "table", because, f"Load a life table, or use `yll --option standard={grids.stops_at}`.", tableless
+                "table", because, f"Load a life table, or use `yll --option standard={grids.stops_at}`.", True
             )
         if grids.people is None:
             remedy = "Load either, or give `yll` a table with --option standard=gbd-2019."
@@ -101,20 +109,31 @@ def _reasons(evaluation: Evaluation, call: Call[Indicator]) -> Iterator[_Reason]
     """In the order in which they are tried."""
     shock, panel, pieces = evaluation.shock, evaluation.shock.data.panel, evaluation.shock.timeline.pieces
     if shock.cause in panel.causes:
-        yield from _of_counts(shock.sought_in, pieces, "the cause's deaths", "deaths")
+        yield from _of_counts(panel, shock.sought_in, pieces, "the cause's deaths", "deaths")
     elif not panel.estimated:
-        yield from _of_counts(panel.deaths, pieces, "the deaths", "deaths")
+        yield from _of_counts(panel, panel.deaths, pieces, "the deaths", "deaths")
     if not evaluation.can_measure(call):
         because = f"{call.item.name} needs ages, and the deaths and the population have no age groups in common"
         yield _Reason("ages", because, "Use --pattern to impute an age distribution.", True)
     if panel.grids.people:
         yield from _of_population(shock.data.people.exposure(pieces), pieces, panel.grids.ages, "the population")
     if panel.estimated and shock.counts_all_deaths:
-        because = "no deaths from all causes are stored, nor a life table and a population to estimate them"
+        because = "no deaths from all causes are stored, nor that period's life table and a population to estimate them"
         yield _Reason("deaths", because, REPORTED_HINT if panel.causes else "", ~known(shock.tally.deaths))
     yield from _of_baseline(evaluation)
     yield from _of_tables(evaluation, call.item)
     yield _Reason("undefined", f"{call.item.name} is not defined for these counts", "", True)
+
+
+def _self_explained(call: Call[Indicator], outcome: Outcome) -> Bools:
+    """Where the headline lacks only a denominator and the indicator has a note of its own, as `ayll` has."""
+    noted = np.zeros(np.prod(outcome.shape), dtype=bool)
+
+    def note(message: str, where: ArrayLike) -> None:
+        np.logical_or(noted, where, out=noted)
+
+    headline = measured(call, replace(outcome.comparison(), note=note), outcome.shape)[0].totalled(outcome.keys)
+    return noted.reshape(outcome.shape) & complete(headline.parts[0])
 
 
 def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Floats | None) -> None:
@@ -126,6 +145,8 @@ def explain_missing(evaluation: Evaluation, call: Call[Indicator], headline: Flo
     missing &= outcome.keys.shown[:, None]
     found = []
     with remarks.quietly():
+        if headline is not None and (missing & known(outcome.tally.shock)).any():
+            missing &= ~_self_explained(call, evaluation.outcome(call.item.population))
         for reason in _reasons(evaluation, call) if missing.any() else ():
             where = np.broadcast_to(reason.where, (len(reason.ages or "."), 3, len(outcome.keys), len(timeline.pieces)))
             explained = missing & (timeline.by_target.sums.of(where.any(axis=0).astype(float)) > 0)
