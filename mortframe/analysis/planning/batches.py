@@ -144,7 +144,8 @@ class Batcher:
 
     def _work_of_a_key(self, batch: Batch) -> int:
         draws = self.request.draws * len(batch.timeline.targets) // _DRAWS_PER_CELL if self.request.intervals else 0
-        return 3 * len(batch.grids.ages) * (len(batch.timeline.pieces) + draws)
+        steps = sum(call.item.matrix_steps - 1 for call in self.method.indicators) * len(batch.timeline.targets)
+        return 3 * len(batch.grids.ages) * (len(batch.timeline.pieces) + draws + steps)
 
     def work(self, batch: Batch) -> int:
         """Roughly what one cause costs to compute, counted in cells of age, sex, key and period."""
