@@ -48,3 +48,16 @@ def numbered_groups(part: Part) -> Iterator[Doubt]:
             yield about(
                 part, "age", rows, problem, key="ages", check=ODD, firm=min(groups)[0] > 0 or not part.pages[0].tidy
             )
+
+
+def nested_groups(part: Part) -> Iterator[Doubt]:
+    """ "Under 5" cannot have more than "under 10". If it has, each label gives only where its group ends."""
+    if part.typed is None or not part.counts or "age" not in part.fields or part.block.options.records:
+        return
+    young = part.typed.filter(pl.col("age_start") == 0, pl.col("age_end").is_not_null(), pl.col("age_part").is_null())
+    sums = young.group_by("age_end").agg(value=pl.col(part.counts[0]).sum(), rows=pl.col(part.counts[0]).count())
+    falls = sums.sort("age_end").filter(pl.col("value").diff() < 0, pl.col("rows").diff() == 0)
+    if len(falls):
+        rows = (part.typed["age_start"] == 0) & (part.typed["age_end"] == falls["age_end"][0])
+        problem = "was read as all the ages from birth, but has fewer than a part of them. Give its ages with --recode"
+        yield about(part, "age", rows, problem, key="recode", check="exceeds-total")

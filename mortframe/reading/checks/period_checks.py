@@ -29,12 +29,12 @@ def mixed_periods(part: Part) -> Iterator[Doubt]:
         odd = days.is_between(89, 92) if quarters < weeks else days == 7
         rows = part.typed.select(odd & ~pl.col("total")).to_series()
         yield about(part, columns[-1], rows, "is in a column that mixes weeks and quarters", key="recode", check=ODD)
-    if 0 < months <= years and len(columns) == 1:
-        marked = part.cells.text(columns[0]).str.contains(r"^\d{4}[ ,]+\d\W?$|^\d{4}\W?\d\)$")
+    if 0 < months + (lengths == 1).sum() <= years and len(columns) == 1:
+        marked = part.cells.text(columns[0]).str.contains(r"^\d{4}[ ,]*\d\W?$|^\d{4}\W?\d\)$")
         if marked.any():
             problem = (
-                "was read as a month, but the other labels are years. If it has a footnote mark, give its year with "
-                "--recode"
+                "was read as a month or a day, but the other labels are years. If it has a footnote mark, give its "
+                "year with --recode"
             )
             yield about(part, columns[0], marked, problem, key="recode", check=ODD)
 
@@ -98,6 +98,18 @@ def years_as_months(part: Part) -> Iterator[Doubt]:
     ):
         problem = "was read as one month, but stands for a year. If the year ends then, add --year-ends MONTH"
         yield about(part, "year", part.typed["period_start"] == min(spans)[0], problem, key="year-ends", check=ODD)
+
+
+def quarters_as_months(part: Part) -> Iterator[Doubt]:
+    """March, June, September and December, with no month between them, name quarters."""
+    if part.typed is None or part.cells is None or part.measures != ["deaths"] or part.block.options.cumulative:
+        return
+    spans = part.typed.filter(~pl.col("total")).select("period_start", "period_end").unique().drop_nulls().rows()
+    months = {start.month if 27 < (end - start).days < 32 else None for start, end in spans}
+    if months in ({3, 6, 9, 12}, {1, 4, 7, 10}) and part.block.options.dates != "month":
+        problem = "was read as one month, but the months lie a quarter apart. Add --dates quarter"
+        rows = part.typed["period_start"] == min(spans)[0]
+        yield about(part, key_columns(part.cells, TIME_FIELDS)[-1], rows, problem, key="dates", check=ODD)
 
 
 def over_new_year(part: Part) -> Iterator[Doubt]:

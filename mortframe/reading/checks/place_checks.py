@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from mortframe.model.places import describe_place, is_territory
+from mortframe.model.places import absent_subdivisions, describe_place, find_country, is_territory
 from mortframe.reading.checks.label_checks import ODD, about
 from mortframe.reading.doubts import Advice, Doubt
 from mortframe.reading.layout.apply import Part
@@ -71,3 +71,28 @@ def city_apart(part: Part) -> Iterator[Doubt]:
             ]
             problem = f"is listed apart from {whole}, which therefore leaves it out"
             yield about(part, "place", part.typed["place"] == city, problem, key="recode", check=ODD, advice=advice)
+
+
+def towns_as_regions(part: Part) -> Iterator[Doubt]:
+    """Under "Municipality", São Paulo among towns is the town, unless the country's other states stand there too."""
+    if part.typed is None or part.cells is None or "place" not in part.pages[0].keys:
+        return
+    if "town" not in part.cells.vocabulary.words("titles", part.cells.names["place"]):
+        return
+    places = part.typed["place"].drop_nulls().unique().sort().to_list()
+    regions = [place for place in places if describe_place(place).kind == "subdivision"]
+    if (
+        not 0 < 2 * len(regions) < len(places)
+        or absent_subdivisions(regions, find_country(regions[0][:2]) or "") is not None
+    ):
+        return
+    labels = part.cells.text("place")
+    rows = part.typed["place"].is_in(regions) & (labels != part.typed["place"])
+    if names := labels.filter(rows).unique(maintain_order=True).to_list():
+        recoded = {name: f"{name} {part.cells.names['place']}" for name in names}
+        pairs = ",".join(f"{name}={own}" for name, own in recoded.items())
+        advice = [Advice(f"--recode 'place:{pairs}'", {"recode": {"place": recoded}})]
+        problem = (
+            f"was read as the region {part.typed['place'].filter(rows)[0]}, but may be a town or county of that name"
+        )
+        yield about(part, "place", rows, problem, key="recode", check=ODD, advice=advice)

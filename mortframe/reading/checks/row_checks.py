@@ -74,12 +74,14 @@ def impossible_rates(file: str, frames: Mapping[str, pl.DataFrame]) -> Iterator[
 
 
 def rates_per_thousand(file: str, table: str, frame: pl.DataFrame) -> Iterator[Doubt]:
-    """In a life table, no death rate below old age is above one half."""
-    if table == "life_tables" and {"mx", "age_start"} <= set(frame.columns):
-        young = frame.head(CHECKED_ROWS).filter(pl.col("age_start").is_between(1, _OLD - 1)).drop_nulls("mx")
-        if len(wrong := young.filter(pl.col("mx") > 0.5)) > len(young) / 4:
+    """In a life table, no death rate below old age is above one half, and no probability is above one."""
+    for name, most in {"mx": 0.5, "qx": 1}.items() if table == "life_tables" and "age_start" in frame.columns else ():
+        if name not in frame.columns:
+            continue
+        young = frame.head(CHECKED_ROWS).filter(pl.col("age_start").is_between(1, _OLD - 1)).drop_nulls(name)
+        if len(wrong := young.filter(pl.col(name) > most)) > len(young) / 4:
             row = wrong.row(0, named=True)
-            problem = f"mx at age {row['age_start']} is {row['mx']:.6g}. For rates per thousand, add --scale 0.001."
+            problem = f"{name} at age {row['age_start']} is {row[name]:.6g}. For rates per thousand, add --scale 0.001."
             yield Doubt(file, problem, line=_line(row), key="scale", check="impossible-rates")
 
 

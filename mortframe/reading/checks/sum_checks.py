@@ -17,6 +17,7 @@ from mortframe.reading.layout.totals import axes_of
 
 _LEAST_EVIDENCE = 30  # smaller counts add up to each other by chance
 _ROWS = 100_000
+_RADIX = 100_000
 _VALUE = pl.col("value")
 
 
@@ -179,15 +180,31 @@ def summed_series(part: Part) -> Iterator[Doubt]:
 
 
 def people_in_thousands(part: Part) -> Iterator[Doubt]:
-    """A small population that is mostly written with one to three decimals is in thousands."""
+    """A small population that is mostly written with one to three decimals is in thousands.
+
+    Under our own headers it may be a model's, unless many numbers all have just one decimal.
+    """
     frame = part.frames.get("population")
     if frame is None or part.block.options.scale or any(each.scale for each in part.pages[0].values):
         return
     people = frame["population"].head(_ROWS).drop_nulls()
     short = ((people * 1000).round(5) % 1 == 0) & (people * 4 % 1 != 0)  # an average of two counts has halves
-    if 2 * short.sum() > len(people) and (people < (1e3 if part.pages[0].tidy else 2e6)).all():
+    ours = part.pages[0].tidy and not (len(people) >= _LEAST_EVIDENCE and ((people * 10).round(5) % 1 == 0).all())
+    if 2 * short.sum() > len(people) and (people < (1e3 if ours else 2e6)).all():
         problem = f"a population of {people.filter(short)[0]:.10g} may be in thousands. Add --scale 1000, or --scale 1."
-        yield part.sheet.doubt(problem, key="scale", check="impossible-rates", firm=not part.pages[0].tidy)
+        yield part.sheet.doubt(problem, key="scale", check="impossible-rates", firm=not ours)
+
+
+def deaths_of_a_radix(part: Part) -> Iterator[Doubt]:
+    """Deaths that add up to 100,000 over the ages, but for rounding, in every place and period are a life table's."""
+    frame = part.frames.get("deaths")
+    if frame is None or "deaths" not in frame.columns or len(frame) > _ROWS or part.block.options.records:
+        return
+    groups = frame.filter((pl.col("age_start") > 0) | pl.col("age_end").is_not_null())
+    sums = groups.group_by("place", "sex", "period_start").agg(pl.col("deaths").sum(), pl.len())
+    if len(sums) and ((sums["len"] >= 15) & ((sums["deaths"] - _RADIX).abs() <= 10)).all():
+        problem = "the deaths add up to 100,000, as a life table's own do. Add --map dx=COLUMN, or --table life_tables."
+        yield part.sheet.doubt(problem, key="values", check="impossible-rates", firm=not part.pages[0].tidy)
 
 
 def running_totals(part: Part) -> Iterator[Doubt]:

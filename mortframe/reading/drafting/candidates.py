@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from mortframe.model.errors import listing
 from mortframe.reading.drafting.column_kinds import Column
+from mortframe.reading.drafting.spellings import roman_months
 from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, field_of
 from mortframe.reading.labels.headings import COUNT, PARTIAL, Heading, read_heading
 from mortframe.reading.labels.number_text import is_missing
@@ -118,16 +119,33 @@ def _numbered_alike(columns: Sequence[Column]) -> Sequence[Column]:
 
 def _dates_as_ages(columns: Sequence[Column]) -> None:
     """A date that a spreadsheet has made of an age group stands among the ages, and is no period."""
-    aged = [column for column in columns if "age" in column.headings[-1].labels]
+    aged = [column for column in columns if column.headings[-1].labels.keys() - {"sex"} == {"age"}]
     for column in columns if 2 * len(aged) > sum(each.labelled for each in columns) else ():
         if column.headings[-1].labels.keys() == {"period"} and aged[0].index <= column.index + 1 <= aged[-1].index:
             column.headings[-1] = Heading(labels={"age": column.parts[-1]})
+
+
+def _ages_after_years(columns: Sequence[Column]) -> None:
+    """In a run that starts with "2020 0", the numbers after each year are ages, and not months."""
+    pairs = {column: found for column in columns if (found := re.fullmatch(r"(\d{4}) (\d\d?)", column.parts[-1]))}
+    for column, found in pairs.items() if any(found[2] == "0" for found in pairs.values()) else ():
+        column.headings[-1] = Heading(labels={"period": found[1], "age": found[2]})
+
+
+def _roman_as_months(columns: Sequence[Column]) -> None:
+    """Among I to XII, V and X are no sexes."""
+    months = roman_months({column.parts[-1] for column in columns})
+    for column in columns:
+        if month := months.get(column.parts[-1]):
+            column.headings[-1] = Heading(labels={"period": month})
 
 
 def labelled_values(table: Table, columns: Sequence[Column], keys: Collection[str]) -> list[Candidate]:
     """The columns that may hold numbers, with their labels. A measure is None where the header does not name one."""
     columns = _numbered_alike([column for column in columns if "decoy" not in column.words])
     _dates_as_ages(columns)
+    _ages_after_years(columns)
+    _roman_as_months(columns)
     depths = Counter(depth for c in columns for depth, heading in enumerate(c.headings) if "number" in heading.labels)
     numbered = {depth: _numbered(table, columns, depth, keys) for depth, count in depths.items() if count > 1}
     aged = {depth for column in columns for depth, heading in enumerate(column.headings) if "age" in heading.labels}

@@ -203,6 +203,7 @@ def nested_labels(table: Table, column: Column, taken: Collection[str]) -> tuple
     if (
         others
         or {inner, outer} & set(taken)
+        or len(heads) < 2
         or len(runs) < 2
         or len(runs[0]) < 2
         or any(run != runs[0] for run in [*runs[:-1], runs[-1] + runs[0][len(runs[-1]) :]])

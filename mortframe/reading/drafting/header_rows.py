@@ -41,16 +41,20 @@ class _Finder:
         headings = [(cell, read_heading(cell, self.vocabulary)) for cell in cells]
         return sum(squeezed(cell) in self.named or bool(h.field and h.rank < PARTIAL) for cell, h in headings)
 
-    def _ends_in_ages(self, line: Line) -> bool:
-        return all("age" in read_heading(cell, self.vocabulary).labels for cell in list(line.filled.values())[-2:])
+    def _has_ages(self, line: Line) -> bool:
+        """Whether a row ends in age groups, or has many before a last column such as "Unknown"."""
+        aged = ["age" in read_heading(cell, self.vocabulary).labels for cell in line.filled.values()]
+        return all(aged[-2:]) or sum(aged) > 3
 
     def _is_heading(self, line: Line) -> bool:
         """Whether a row has no data: any numbers or dates in it run on, as years, weeks and ages do."""
         cells = list(filter(self._is_datum, line.filled.values()))
-        if cells and cells == list("01234"[: len(cells)]) and self._ends_in_ages(line):
+        youngest = list(dict.fromkeys(cells))  # they come again for each sex
+        if cells and youngest == list("01234"[: len(youngest)]) and self._has_ages(line):
             return True
         if len(cells) < 2:
-            return not cells or (self._is_period(cells[0]) and (len(line.filled) == 1 or self._names(line) > 0))
+            dated = cells and self._is_period(cells[0]) and not re.fullmatch(r"\d{5}", cells[0])  # no serial date
+            return not cells or bool(dated and (len(line.filled) == 1 or self._names(line) > 0))
         if all(re.fullmatch(r"\d{1,5}", cell) for cell in cells):
             if not all(map(self._is_period, cells)):
                 return _run_on(list(map(int, cells)))
@@ -97,7 +101,8 @@ class _Finder:
         words = {i for i in numeric if i and not is_missing(line.cells[i], self.vocabulary)}
         run = sum(map(looks_numeric, line.filled.values())) > 3  # a count below may equal its week's number
         labels = {(i, cell) for i, cell in line.filled.items() if i not in numeric and not (run and cell.isdecimal())}
-        if not words or any(labels & row.items() for row in below):
+        named = sum(bool(read_heading(line.cells[i], self.vocabulary).labels) for i in words) > 1 and not run
+        if not words or (not named and any(labels & row.items() for row in below)):  # "Brasil" can head "Brasil"
             return False
         if any(looks_numeric(cell) for cell in line.filled.values()):
             return self._incomplete(top, bottom)

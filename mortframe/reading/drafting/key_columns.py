@@ -32,9 +32,9 @@ def _tests(table: Table) -> dict[str, Callable[[str], object]]:
     vocabulary = table.vocabulary
     return {
         "sex": lambda label: sex_meaning(label, vocabulary) in ("female", "male", "either"),
-        "age": lambda label: not looks_numeric(label) and is_age(label, vocabulary),
+        "age": lambda label: not looks_numeric(label.lstrip("'")) and is_age(label, vocabulary),
         "year": lambda label: label.isdecimal() and len(label) == 4 and int(label) in YEARS,
-        "period": lambda label: not label.isdecimal() and "period" in read_heading(label, vocabulary).labels,
+        "period": lambda label: not label.isdecimal() and read_heading(label, vocabulary).labels.get("period") == label,
         "age_unit": lambda label: " ".join(vocabulary.words("ages", label)) in IN_A_YEAR,
         "cause": lambda label: names_cause(label, vocabulary),
     }
@@ -115,7 +115,7 @@ def _by_content(table: Table, field: str, columns: Sequence[Column]) -> Column |
         found = [
             each for each in columns if _legible(table, field, each) * len(each.labels) >= max(10, len(each.labels) / 5)
         ]
-    if len(found) > 1 and field in ("age", "sex"):  # a code beside its label
+    if len(found) > 1 and field in ("age", "sex", "place"):  # a code beside its label
         return _finest(table, field, sorted(found, key=lambda each: -_legible(table, field, each)))
     return found[0] if len(found) == 1 else None
 

@@ -7,6 +7,7 @@ from mortframe.model.load_options import LoadOptions
 from mortframe.reading.drafting.column_kinds import Column
 from mortframe.reading.drafting.dates import ages_from_dates
 from mortframe.reading.drafting.found import Found
+from mortframe.reading.drafting.spellings import roman_months, translated
 from mortframe.reading.drafting.stub import blank_totals, statistics_among
 from mortframe.reading.drafting.titles import day_of_population, read_context
 from mortframe.reading.fields import TABLE_OF, TIME_FIELDS, field_of
@@ -57,6 +58,12 @@ def _ages(found: Found) -> str | None:
     return "starts" if len(starts) > 1 and starts[-1] - starts[0] > 1.5 * len(starts) else None
 
 
+def _respelt(field: str, column: Column) -> dict[str, str]:
+    if field in ("sex", "age"):
+        return {label: half for label in column.labels if (half := translated(field, label, column.vocabulary))}
+    return roman_months(column.labels) if field in ("month", "period") else {}
+
+
 def _recodes(found: Found) -> dict[str, Mapping[str, str]]:
     """For empty cells that are totals, age groups that a spreadsheet has turned into dates, and measures."""
     blanks = blank_totals(found.keys, found.unused)
@@ -67,6 +74,11 @@ def _recodes(found: Found) -> dict[str, Mapping[str, str]]:
         message = "Age groups that a spreadsheet had turned into dates were restored"
         found.table.notes.add(message, detail=f"{label} as {ages}", code="ages-from-dates")
         recodes.setdefault("age", {})[label] = ages
+    for field, column in found.keys.items():
+        if respelt := _respelt(field, column):
+            message = "Some labels were read as Roman numerals, or by their half in a known language"
+            found.table.notes.add(message, detail=listing(respelt, 3), code="respelt")
+            recodes[field] = respelt | recodes.get(field, {})
     return {**recodes, **({"measure": found.numbers.by_row.by_label} if found.numbers.by_row else {})}
 
 

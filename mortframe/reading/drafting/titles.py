@@ -56,6 +56,12 @@ def _with_day_in_words(title: str, vocabulary: Vocabulary) -> str:
     return f"{title[: found.start()]} {'31 december' if found[1] else '1 january'} {title[found.end() :]}"
 
 
+def _telling(text: str, vocabulary: Vocabulary) -> list[str]:
+    """The known words of a title, less those such as "as of" that would mark a column as of no use."""
+    meanings = (piece.meaning or "" for piece in vocabulary.pieces("headers", text))
+    return [word for meaning in meanings if meaning != "decoy aside" for word in meaning.split()]
+
+
 def read_context(table: Table) -> Context:
     """A sheet's name counts before the titles, and those before the file's name, which is never trusted for a time."""
     vocabulary = table.vocabulary
@@ -63,7 +69,7 @@ def read_context(table: Table) -> Context:
         _with_day_in_words(title, vocabulary) for title in table.titles if not is_remark(title.lstrip("# "), vocabulary)
     ]
     levels = [[table.sheet.name or ""], titles, [table.sheet.file.stem]]
-    words = [{word for text in texts for word in vocabulary.words("headers", text)} for texts in levels]
+    words = [{word for text in texts for word in _telling(text, vocabulary)} for texts in levels]
     corner = {word for text in table.header.corner for word in vocabulary.words("headers", text)}
     measures = [{"deaths" if word == "mortality" else word for word in each & _NUMBERS} for each in words]
     rates = any(_PER_THOUSAND.search(title) for title in titles) and "population" not in words[1]

@@ -23,11 +23,11 @@ _SERIAL = ("no", "nr")  # such a column more often numbers the rows
 
 
 def _without_actuarial(values: Sequence[Candidate]) -> list[Candidate]:
-    """Where D(x) stands beside d(x), the capitals are commutation functions and a(x) is an annuity."""
+    """Where D(x) stands beside d(x), the capitals are commutation functions or observed counts, and a(x) an annuity."""
     symbols = {each: re.sub(r"\W", "", each.column.parts[-1]) for each in values}
     if not {"Dx", "dx"} <= set(symbols.values()):
         return list(values)
-    return [each for each in values if symbols[each] not in ("Dx", "Mx", "Ax", "ax")]
+    return [each for each in values if symbols[each] not in ("Dx", "Px", "Mx", "Ax", "ax")]
 
 
 def _survivors(values: Sequence[Candidate]) -> list[Candidate]:
@@ -191,6 +191,7 @@ def check_complete(table: Table, chosen: Sequence[Candidate], values: Sequence[C
             and not each.measure
             and each.column.numeric
             and any(each.column.parts)
+            and not (each is values[0] and len(each.column.labels) == 1 < len(each.column.cells))  # a code of all rows
             and each not in parts
         ):
             raise table.error(

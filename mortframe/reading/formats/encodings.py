@@ -40,10 +40,9 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") 
 
 
 def _words(sample: bytes) -> bytes:
-    """The distinct words that are not ASCII."""
-    return b" ".join(word for word in dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", sample)) if not word.isascii())[
-        :_SAMPLE
-    ]
+    """The distinct words that are not ASCII. Windows's dashes and fixed spaces, which stand in numbers, are none."""
+    words = dict.fromkeys(re.findall(rb"[@-~\x80-\xff]+", sample))
+    return b" ".join(word for word in words if not word.isascii() and word.strip(b"\x96\x97\xa0"))[:_SAMPLE]
 
 
 def guess_encoding(sample: bytes) -> str:

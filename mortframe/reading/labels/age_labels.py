@@ -55,8 +55,8 @@ def _written(label: str, vocabulary: Vocabulary) -> _Written | None:
         return None
     words = " ".join(vocabulary.words("ages", text))
     words = re.sub(r"^years (?=\S)| to(?= years$)", "", words)  # Y15-19, 5-Jährige
-    if words in (TOTAL, f"{TOTAL} {TOTAL}", f"{TOTAL} years", UNKNOWN):
-        return _Written(words.split()[0])
+    if said := re.fullmatch(rf"(?:to )?(?:({TOTAL})(?: {TOTAL}| years| to)?|({UNKNOWN}))", words):  # "Age - total"
+        return _Written(said[1] or said[2])
     for form, pattern in _FORMS.items():
         if found := re.fullmatch(pattern, words):
             ages = [(int(n), unit) for n, unit in zip(found.groups()[::2], found.groups()[1::2], strict=True) if n]

@@ -64,7 +64,7 @@ def _label(text: str, vocabulary: Vocabulary) -> dict[str, str]:
     """A text as an age or a period. A small bare `number` can be either."""
     if re.fullmatch(r"\d{1,3}", fold(text)):
         return {"number": fold(text)}
-    if is_age(text, vocabulary):
+    if is_age(text, vocabulary) or re.fullmatch(r"-[1-9]\d?", fold(text)):  # -14 beside 15-19
         return {"age": text}
     times = (read_time(text, "period", order, vocabulary) for order in ("dmy", "mdy", "ymd"))
     if any(time and (time.year or not (time.total or time.unknown)) for time in times):
@@ -109,6 +109,19 @@ def _label_among(pieces: list[Piece], vocabulary: Vocabulary) -> dict[str, str]:
     return next(filter(None, labels), {})
 
 
+def _period_and_age(pieces: list[Piece], vocabulary: Vocabulary) -> dict[str, str]:
+    """Two labels in one cell, as where an export has joined the rows of a header: "2020 0-4 years"."""
+    if len(pieces) > 20 or not any(re.fullmatch(r"\d{4}", piece.text) for piece in pieces):
+        return {}
+    numbers = [index for index, piece in enumerate(pieces) if piece.text.isdecimal()]
+    cuts = range(numbers[0] + 1, numbers[-1] + 1)
+    for cut in cuts[::-1] if len(pieces[numbers[-1]].text) == 4 else cuts:
+        labels = _label_among(pieces[:cut], vocabulary) | _label_among(pieces[cut:], vocabulary)
+        if labels.keys() == {"period", "age"} and re.search(r"\d{4}", labels["period"]):
+            return labels
+    return {}
+
+
 @lru_cache(maxsize=65536)
 def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
     """What a header's cell says."""
@@ -120,7 +133,10 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         return Heading(own, EXACT, words=frozenset(words))
     if function := _function(text, words, vocabulary):
         return function
-    if labels := _label(text, vocabulary):
+    aged = re.search(
+        r"\b\d{1,3} (onwards )?years \d{4}$", " ".join(vocabulary.words("ages", text))
+    )  # "10-14 years 2020" is no date
+    if not aged and (labels := _label(text, vocabulary)):
         return Heading(labels=labels, words=frozenset(words - {"decoy"}))
     if len(squeezed(text)) == 1 and (sex := sex_meaning(text, vocabulary)) and sex != UNKNOWN:
         return Heading(words=frozenset([TOTAL])) if sex == TOTAL else Heading(labels={"sex": text})
@@ -139,7 +155,9 @@ def read_heading(text: str, vocabulary: Vocabulary) -> Heading:
         )
     if measure and len(rest) == 1 and sex_meaning(rest, vocabulary) in ("female", "male", "either"):
         return Heading(measure, PLAIN, {"sex": rest}, frozenset(words))
-    if rest and (more := _label_among(others, vocabulary)):
+    if measure in LIFE_TABLE_COLUMNS and key in (None, "year", "age") and re.fullmatch(r"(\D( |$))*", rest):
+        return Heading(measure, PLAIN, labels, frozenset(words))  # "Life expectancy e(x) at age x, in years"
+    if rest and (more := _period_and_age(others, vocabulary) or _label_among(others, vocabulary)):
         return Heading(measure, PLAIN, labels | more, frozenset(words))
     rank = PARTIAL if rest else SECONDARY if "secondary" in words else PLAIN
     first = next((piece.meaning for piece in pieces if piece.meaning not in (None, "filler")), None)

@@ -35,7 +35,8 @@ def is_missing(text: str, vocabulary: Vocabulary) -> bool:
 def _read(texts: pl.Series, mark: str) -> pl.Series:
     """Numbers with this decimal mark, and the other between thousands. Null where a text is no such number."""
     point, group = re.escape(mark), re.escape(_OTHER[mark])
-    whole = rf"(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)"
+    indian = r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "." else ""
+    whole = rf"(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+{indian})"
     valid = texts.str.contains(rf"^[-+]?{whole}({point}\d*)?([eE][-+]?\d+)?$")
     plain = texts.str.replace_all(_OTHER[mark], "", literal=True).str.replace(",", ".", literal=True)
     numbers = plain.cast(pl.Float64, strict=False)

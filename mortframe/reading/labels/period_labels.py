@@ -1,6 +1,7 @@
 """The distinct labels of a table's time columns to spans of days."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -35,6 +36,12 @@ def _unit(column: str) -> str:
     return unit if unit in TIME_FIELDS else "period"
 
 
+def _quarter_of(time: Time) -> Time:
+    if not time.month or time.day or time.last:
+        return time
+    return replace(time, month=None, quarter=(time.month + 2) // 3)
+
+
 def _times(labels: pl.DataFrame, options: LoadOptions, vocabulary: Vocabulary) -> dict[str, list[Time]]:
     """What each cell says. The columns with years come first, so that the others know whether there is one."""
     times: dict[str, list[Time]] = {}
@@ -53,6 +60,9 @@ def _times(labels: pl.DataFrame, options: LoadOptions, vocabulary: Vocabulary) -
                 for label, time in parsed.items()
                 if time.year and options.year_ends and time == Time(time.year, month=options.year_ends)
             }
+        if options.dates == "quarter" or _unit(column.name) == "quarter":  # "June" is the quarter that has it
+            parsed |= {label: _quarter_of(time) for label, time in parsed.items() if not options.year_ends}
+            options.heeded.add("dates")
         times[column.name] = [parsed[label] for label in column]
     return times
 

@@ -25,6 +25,7 @@ _SHAPES = {
     "Mnn": "mdy", "nM": "dm", "Mn": "md", "mn": "_m", "Ymn": "y_m", "Ymndn": "y_m_d", "mnY": "_my", "wn": "_w",
     "nw": "w_", "Ywn": "y_w", "Ynw": "yw_", "wnY": "_wy", "nwY": "w_y", "qn": "_q", "nq": "q_", "Yqn": "y_q",
     "Ynq": "yq_", "qnY": "_qy", "nqY": "q_y", "nm": "m_", "Ynm": "ym_", "nd": "d_", "nmnd": "m_d_", "Ynmnd": "ym_d_",
+    "YnM": "ydm",
 }  # fmt: skip
 _PARTS = {"y": "year", "q": "quarter", "m": "month", "w": "week", "d": "day"}
 _MOST = {"quarter": 4, "month": 12, "week": 53, "day": 31}
@@ -127,7 +128,13 @@ def read_time(label: str, field: str, order: str, vocabulary: Vocabulary) -> Tim
         return None
     if span := _years(text, seasons=False):
         return span
+    if quarter := re.fullmatch(r"(\d{4})[. ] ?([1-4])/4", text):
+        return Time(int(quarter[1]), quarter=int(quarter[2]))
+    if re.fullmatch(r"\d{4} \d\d? ?- ?\d\d?", text):  # a year and an age group
+        return None
     text, _, aside = text.replace(" [", " (").partition(" (")
+    if re.fullmatch(r"\d{4}", text) and set(MONTHS) & set(vocabulary.words("periods", aside)):  # 2021 (Jan-Jun)
+        return _one(f"{text} {aside.replace('-', ' to ')}", field, order, vocabulary)
     if (years := re.fullmatch(r"(\d{4})/(\d{4})", text)) and int(years[2]) > int(years[1]) + 1:  # else a season
         text = text.replace("/", "..")
     ends = re.split(r"\.\.| - ", text)
@@ -203,6 +210,23 @@ def _as_spans(times: dict[str, Time]) -> dict[str, Time]:
     return times | {label: span for label, span in spans.items() if span} if alike else times
 
 
+def _with_october(times: dict[str, Time]) -> dict[str, Time]:
+    """2020.1 beside 2020.09 is October, from which a spreadsheet has taken the last zero."""
+    if not any(re.fullmatch(r"\d{4}\.0\d", label) for label in times):
+        return times
+    short = {label: t for label, t in times.items() if re.fullmatch(r"\d{4}\.1", label)}
+    return times | {label: replace(t, month=t.month and 10, week=t.week and 10) for label, t in short.items()}
+
+
+def _check_quarters(times: dict[str, Time], field: str) -> None:
+    """2019-1 to 2019-4 and no further are more likely quarters than months."""
+    months = [label for label, time in times.items() if time.month]
+    numbered = all(re.fullmatch(r"\d{4}[-./ ]+([1-4]|i{1,3}|iv)", fold(label)) for label in months)
+    if field != "month" and len(months) > 2 and numbered:
+        problem = "can be a month or a quarter. Say which, with --map quarter=COLUMN or --across quarter, or with month"
+        raise LabelError(months[0], problem, key="map")
+
+
 def parse_times(
     labels: Collection[str],
     field: str,
@@ -228,7 +252,8 @@ def parse_times(
         if time is None:
             raise LabelError(label, f"is not a {field}. Say what it means with --recode '{field}:{label}=...'")
         times[label] = time
-    times = _as_spans(times)
+    times = _with_october(_as_spans(times))
+    _check_quarters(times, field)
     turns = [time.year and time.month == (time.year + 1) % 100 and not time.day for time in times.values()]
     if turns and all(turns) and (len(turns) > 1 or field == "year") and re.fullmatch(r"\d{4}[-/]\d\d", min(labels)):
         raise LabelError(min(labels), "can be a month or a season. For seasons, add --year-ends MONTH", key="year-ends")

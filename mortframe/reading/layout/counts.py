@@ -88,6 +88,15 @@ def _deaths_are_dx(typed: pl.DataFrame) -> bool:
     return (gaps["lx"].abs() <= 1.5).sum() > 0.9 * len(gaps)
 
 
+def _exposure_is_lx(typed: pl.DataFrame) -> bool:
+    """Whether the person-years are a life table's own: its survivors, for most of each group's width."""
+    if not {"exposure", "lx"} <= set(typed.columns):
+        return False
+    years = pl.col("lx") * (pl.col("age_end") - pl.col("age_start"))
+    shares = typed.filter(pl.col("age_start") < 50).select(pl.col("exposure") / years).to_series().drop_nulls()
+    return shares.is_between(0.8, 1.001).sum() > 0.9 * len(shares)
+
+
 def _check_timed(cells: Cells, typed: pl.DataFrame, empty: pl.Series) -> None:
     if (lost := typed["period_start"].is_null() & ~typed["total"] & ~empty).any():
         column = key_columns(cells, TIME_FIELDS)[0]
@@ -222,6 +231,9 @@ def read_counts(
             "The deaths beside a life table are its column dx, and were not stored as observed deaths", code="dx"
         )
         measures.remove("deaths")
+    if _exposure_is_lx(typed):
+        cells.notes.add("The person-years beside a life table are its column Lx, and were not stored as exposure")
+        measures.remove("exposure")
     for kind in dict.fromkeys(TABLE_OF[measure] for measure in measures):
         with doubts.caught():
             frames[kind] = _table(
