@@ -129,3 +129,18 @@ def test_a_series_named_with_a_month_is_no_period(tmp_path):
 def test_cdc_weeks_end_on_saturday(tmp_path):
     text = "Year,CDC week,Deaths\n2020,1,31\n2020,2,28\n"
     assert next(iter(read(tmp_path, text, set=HERE).sums("period"))) == "2019-12-29..2020-01-04"
+
+
+def test_an_empty_column_is_no_rival_of_one_with_its_name(tmp_path):
+    text = "TIME_PERIOD,Time period,Deaths\n2019,,31\n2020,,28\n"
+    assert read(tmp_path, text, set=HERE).sums("period") == {"2019": 31, "2020": 28}
+
+
+@pytest.mark.parametrize("youngest", ["-1", "Zero years", "In 1st year"])
+def test_ages_in_rarer_words(tmp_path, youngest):
+    text = f"Year,Age,Deaths\n2020,{youngest},9\n2020,1-64,31\n2020,65 and more,88\n2020,Missing,2\n"
+    assert read(tmp_path, text, set=HERE).sums("age") == {"0": 9, "1-64": 31, "65+": 88, "unknown": 2}
+
+
+def test_a_title_of_all_ages_names_no_range(tmp_path):
+    assert read(tmp_path, "Deaths at age 0-85+\nYear,Men,Women\n2020,31,28\n", set=HERE).sums("age") == {"0+": 59}

@@ -27,6 +27,7 @@ _CHECKS: tuple[Callable[[Part], Iterator[Doubt]], ...] = (
     place_checks.city_apart,
     place_checks.towns_as_regions,
     label_checks.strangers,
+    label_checks.sexes_of_other_measure,
     label_checks.numbered_causes,
     period_checks.average_among_years,
     period_checks.mixed_periods,

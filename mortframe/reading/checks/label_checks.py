@@ -8,6 +8,7 @@ import polars as pl
 from mortframe.model.causes import ALL, is_icd9
 from mortframe.model.errors import listing
 from mortframe.reading.doubts import Doubt
+from mortframe.reading.fields import TABLE_OF
 from mortframe.reading.labels.age_labels import is_age
 from mortframe.reading.labels.sexes import sex_meaning
 from mortframe.reading.labels.vocabulary import Vocabulary
@@ -55,6 +56,18 @@ def strangers(part: Part) -> Iterator[Doubt]:
                     f"was read as a {field}, but seems to be {odd[1]}. Leave rows out with --skip or the key `until`"
                 )
                 yield about(part, field, texts == odd[0], problem, key="skip", check=ODD)
+
+
+def sexes_of_other_measure(part: Part) -> Iterator[Doubt]:
+    """A row of "Male deaths" is no population, whatever the title says."""
+    if part.cells is None or "sex" not in part.pages[0].keys or len(part.counts) != 1 or part.block.options.records:
+        return
+    other, texts = "population" if TABLE_OF[part.counts[0]] == "deaths" else "deaths", part.cells.text("sex")
+    for label in texts.head(_ROWS).drop_nulls().unique(maintain_order=True).head(10):
+        if other in part.cells.vocabulary.words("headers", label) and not part.block.options.table:
+            problem = f"names {other}, but was read as {part.counts[0].replace('_', ' ')}. Say which with --table"
+            yield about(part, "sex", texts == label, problem, key="values", check="narrowing-words")
+            return
 
 
 def numbered_causes(part: Part) -> Iterator[Doubt]:

@@ -67,6 +67,7 @@ def _finest(table: Table, field: str, rivals: Sequence[Column]) -> Column | None
 
 def _choose(table: Table, field: str, rivals: Sequence[Column], doubts: Doubts) -> Column:
     """The column that names a field most surely. Of a code and its label, that which reads better."""
+    rivals = [column for column in rivals if column.labels] or rivals  # SDMX leaves the labels of periods empty
     best = min(column.named.rank for column in rivals)
     if len(rivals) == 1:
         return rivals[0]

@@ -72,6 +72,7 @@ def is_age(label: str, vocabulary: Vocabulary) -> bool:
 
 def names_some_ages(text: str, vocabulary: Vocabulary) -> bool:
     """Whether a title or a header speaks of some ages only: "Infant deaths", "Age: 50-69"."""
+    text = re.sub(r"\b0 ?[-–] ?\d+\+", "", text)  # 0-85+ is all ages
     spelt = re.sub(r"(?i)\b(?:aged?|ages)\W+(\d\d? ?- ?\d\d?)\b", r"\1 years", text)
     return bool(_SOME_AGES.search(" ".join(vocabulary.words("ages", spelt))))
 
@@ -97,11 +98,13 @@ def _group(written: _Written, exclusive: bool, ends: Collection[int]) -> Age:
 
 
 def _up_to(label: str, labels: Collection[str], vocabulary: Vocabulary) -> _Written | None:
-    """-14 beside 15-19 is the ages up to 14, and no negative number."""
+    """-14 beside 15-19 is the ages up to 14, and -1 beside 1-4 those under 1."""
     written = _written(fold(label)[1:], vocabulary) if fold(label).startswith("-") else None
     others = (each for other in labels if (each := _written(other, vocabulary)) and each.form == "range")
-    follows = written and written.numbers and any(each.numbers[0] == written.numbers[0] + 1 for each in others)
-    return written._replace(form="most") if written and follows else None
+    if not (written and written.numbers):
+        return None
+    gap = min({each.numbers[0] - written.numbers[0] for each in others} & {0, 1}, default=None)
+    return None if gap is None else written._replace(form="most" if gap else "under")
 
 
 def _joined_parts(ages: dict[str, Age]) -> dict[str, Age]:
@@ -120,7 +123,7 @@ def parse_ages(labels: Collection[str], vocabulary: Vocabulary) -> dict[str, Age
     written = {}
     for label in labels:
         if (found := _written(label, vocabulary) or _up_to(label, labels, vocabulary)) is None:
-            advice = f"Say what it means, as in --recode 'age:{label}=1-4' (or total, unknown)"
+            advice = f"Say what it means, as in --recode 'age:{label}=1-4' (or total, unknown), or give --skip"
             raise LabelError(label, f"is not an age. {advice}")
         written[label] = found
     in_years = [each for each in written.values() if set(each.units) == {"years"}]
