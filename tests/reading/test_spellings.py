@@ -94,7 +94,8 @@ def test_a_first_row_with_a_count_of_five_digits_is_no_header(tmp_path):
 )
 def test_sexes_and_totals_among_other_words(tmp_path, men, both, every):
     text = f"Year,Sex,Age,Deaths\n2020,{men},0-64,31\n2020,{men},65+,88\n2020,{both},{every},240\n"
-    assert read(tmp_path, text, set=HERE).sums("sex", "age") == {"male 0-64": 31, "male 65+": 88, "total 0+": 240}
+    found = read(tmp_path, text, set=HERE, table="deaths")
+    assert found.sums("sex", "age") == {"male 0-64": 31, "male 65+": 88, "total 0+": 240}
 
 
 def test_one_strange_age_heads_no_section(tmp_path):

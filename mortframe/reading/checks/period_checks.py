@@ -54,7 +54,7 @@ def average_among_years(part: Part) -> Iterator[Doubt]:
     long, single = sums.filter(days > 700), sums.filter(days.is_between(365, 366))
     if len(long) and len(single):
         usual = single["deaths"].median()
-        for start, end, _ in long.filter(pl.col("deaths") < 1.4 * pl.lit(usual)).head(1).rows():
+        for start, end, _ in long.filter(pl.col("deaths") < 1.4 * pl.lit(usual)).sort("period_start").head(1).rows():
             rows = (part.typed["period_start"] == start) & (part.typed["period_end"] == end)
             problem = "spans several years, but seems to be their average. Leave it out with --ignore or --skip"
             yield about(
