@@ -72,6 +72,7 @@ def test_the_total_under_a_title_of_one_cause_is_not_all_causes(tmp_path):
         ("Healthy life expectancy 2020\nAge,Men,Women\n0,66.1,67.2\n65,10.3,11.4\n", "in good health"),
         ("Deaths in 2020\nAge,Total population\n0-64,31\n65+,88\n", "only a population was read"),
         ("Population statistics\nSeries,2019,2020\nMale deaths,31,33\nFemale deaths,35,32\n", "names deaths"),
+        ("Deaths as of 3 March 2021\nAge,Men,Women\n0-64,31,17\n65+,88,97\n", "--cumulative"),
         ("Year,Age,Deaths\n2020,under 5,31\n2020,under 10,4\n2020,10+,88\n", "fewer than a part"),
     ],
 )

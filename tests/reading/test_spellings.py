@@ -145,3 +145,13 @@ def test_ages_in_rarer_words(tmp_path, youngest):
 
 def test_a_title_of_all_ages_names_no_range(tmp_path):
     assert read(tmp_path, "Deaths at age 0-85+\nYear,Men,Women\n2020,31,28\n", set=HERE).sums("age") == {"0+": 59}
+
+
+def test_codes_of_ages_are_no_causes(tmp_path):
+    rows = (f"{year},V{age},{age}-{age + 4},{age + year % 7}\n" for year in (2019, 2020) for age in (10, 15, 20, 25))
+    assert set(read(tmp_path, "Year,Key,Age,Deaths\n" + "".join(rows), set=HERE).sums("cause")) == {"all"}
+
+
+def test_an_east_asian_date_in_a_title(tmp_path):
+    text = "年齢別人口\n令和2年10月1日現在\n年齢,男,女\n0～64歳,310,320\n65歳以上,88,97\n"
+    assert read(tmp_path, text, set={"place": "JPN"}).sums("period") == {"2020-10-01": 815}

@@ -9,7 +9,7 @@ import polars as pl
 
 from mortframe.reading.checks.texts import ASIDE, CONSTANT, HEADER, MOST_HEADERS, SOME_ROWS, TITLE, Text, texts_of
 from mortframe.reading.doubts import Doubt
-from mortframe.reading.fields import TABLE_OF
+from mortframe.reading.fields import TABLE_OF, TIME_FIELDS
 from mortframe.reading.labels.age_labels import is_age, names_some_ages
 from mortframe.reading.labels.cause_labels import COVID, names_one_cause
 from mortframe.reading.labels.number_text import looks_numeric
@@ -246,6 +246,19 @@ def _part_of_year(part: Part, said: Text, vocabulary: Vocabulary) -> str | None:
     return None
 
 
+def _as_of_day(part: Part, said: Text, vocabulary: Vocabulary) -> str | None:
+    """A title's one day is that up to which the deaths were counted, more often than that on which they happened."""
+    roles = part.pages[0]
+    if said.kind != TITLE or part.typed is None or part.measures != ["deaths"] or part.block.options.cumulative:
+        return None
+    titled = (
+        not {*roles.keys, *part.block.options.set} & set(TIME_FIELDS) and part.typed["period_start"].n_unique() == 1
+    )
+    if titled and _single_days(part) and str(part.typed["period_start"].dt.year()[0]) in said.text:
+        return "was read as the deaths of one day. Add --cumulative if they are all up to then, or --set period=PERIOD"
+    return None
+
+
 def _day_of_population(part: Part, said: Text, vocabulary: Vocabulary) -> str | None:
     if part.measures != ["population"] or part.block.options.population_date or part.typed is None:
         return None
@@ -268,6 +281,7 @@ _READERS: dict[Callable[[Part, Text, Vocabulary], str | None], str] = {
     _running: "cumulative",
     _year_end: "year-ends",
     _part_of_year: "set",
+    _as_of_day: "cumulative",
     _day_of_population: "population-date",
 }
 """Each gives what a text suggests and the remedy, if the reading disagrees with it. The key settles that."""

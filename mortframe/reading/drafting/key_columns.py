@@ -168,6 +168,12 @@ def _readable_twin(table: Table, field: str, codes: Column, others: Sequence[Col
     return codes
 
 
+def _codes_for(codes: Column, key: Column) -> bool:
+    """Whether a column goes row for row with another, as V10 and V15 do with the ages 10-14 and 15-19."""
+    pairs = pl.DataFrame([codes.cells, key.cells]).n_unique()
+    return 3 < pairs == codes.cells.n_unique() == key.cells.n_unique() < len(key.cells)
+
+
 def _age_width(names: Mapping[Column, str | None]) -> dict[Column, str]:
     """An "age interval" of small numbers is a width, if another column has the age."""
     ages = [column for column, field in names.items() if field == "age"]
@@ -237,7 +243,8 @@ def find_keys(
                 table, field, column, [each for each in strangers if each not in keys.values()]
             )
     for field in (field for field in _LEAST_LEGIBLE if field not in taken):
-        if found := _by_content(table, field, [each for each in strangers if each not in keys.values()]):
+        found = _by_content(table, field, [each for each in strangers if each not in keys.values()])
+        if found and not (field == "cause" and any(_codes_for(found, key) for key in keys.values())):
             keys[field] = guessed[field] = found
     for field, column in guessed.items():
         message = (

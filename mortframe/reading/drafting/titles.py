@@ -8,11 +8,12 @@ from itertools import groupby
 from mortframe.reading.body import is_remark
 from mortframe.reading.fields import TABLE_OF
 from mortframe.reading.labels.times import MONTHS, Time, read_time
-from mortframe.reading.labels.vocabulary import Vocabulary
+from mortframe.reading.labels.vocabulary import Vocabulary, fold
 from mortframe.reading.table import Table
 
 _NUMERIC_DATE = re.compile(r"\b(\d\d?[./-]\d\d?[./-]\d{4}|\d{4}[./-]\d\d[./-]\d\d)\b")
 _TURN_OF_YEAR = re.compile(r"(?<![\d./])(?:(31[./]12)|0?1[./]0?1)[./]")
+_EAST_ASIAN_DATE = re.compile(r"(\d{4}) ?[年년] ?(0?[1-9]|1[0-2]) ?[月월] ?(\d\d?) ?[日일]")
 _PER_THOUSAND = re.compile(r"\b10{0,2}[., ]?000\b|‰")
 _NUMBERS = {*TABLE_OF, "mortality", "decoy"}
 _DAY_MONTH = re.compile(rf"\b(0?1|30|31) ({'|'.join(MONTHS)})")
@@ -50,6 +51,8 @@ def _runs(text: str, vocabulary: Vocabulary) -> list[str]:
 
 def _with_day_in_words(title: str, vocabulary: Vocabulary) -> str:
     """A date in digits is mostly that of a release, but the turn of a year after "Population" is the data's."""
+    if found := _EAST_ASIAN_DATE.search(fold(title)):
+        return found.string.replace(found[0], f" {found[3]} {MONTHS[int(found[2]) - 1]} {found[1]} ")
     found = _TURN_OF_YEAR.search(title)
     if not found or "population" not in vocabulary.words("headers", title[: found.start()]):
         return title
