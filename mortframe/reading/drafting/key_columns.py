@@ -32,9 +32,9 @@ def _tests(table: Table) -> dict[str, Callable[[str], object]]:
     vocabulary = table.vocabulary
     return {
         "sex": lambda label: sex_meaning(label, vocabulary) in ("female", "male", "either"),
-        "age": lambda label: not looks_numeric(label) and is_age(label, vocabulary),
+        "age": lambda label: not looks_numeric(label.lstrip("'")) and is_age(label, vocabulary),
         "year": lambda label: label.isdecimal() and len(label) == 4 and int(label) in YEARS,
-        "period": lambda label: not label.isdecimal() and "period" in read_heading(label, vocabulary).labels,
+        "period": lambda label: not label.isdecimal() and read_heading(label, vocabulary).labels.get("period") == label,
         "age_unit": lambda label: " ".join(vocabulary.words("ages", label)) in IN_A_YEAR,
         "cause": lambda label: names_cause(label, vocabulary),
     }
@@ -67,6 +67,7 @@ def _finest(table: Table, field: str, rivals: Sequence[Column]) -> Column | None
 
 def _choose(table: Table, field: str, rivals: Sequence[Column], doubts: Doubts) -> Column:
     """The column that names a field most surely. Of a code and its label, that which reads better."""
+    rivals = [column for column in rivals if column.labels] or rivals  # SDMX leaves the labels of periods empty
     best = min(column.named.rank for column in rivals)
     if len(rivals) == 1:
         return rivals[0]
@@ -115,7 +116,7 @@ def _by_content(table: Table, field: str, columns: Sequence[Column]) -> Column |
         found = [
             each for each in columns if _legible(table, field, each) * len(each.labels) >= max(10, len(each.labels) / 5)
         ]
-    if len(found) > 1 and field in ("age", "sex"):  # a code beside its label
+    if len(found) > 1 and field in ("age", "sex", "place"):  # a code beside its label
         return _finest(table, field, sorted(found, key=lambda each: -_legible(table, field, each)))
     return found[0] if len(found) == 1 else None
 
@@ -165,6 +166,12 @@ def _readable_twin(table: Table, field: str, codes: Column, others: Sequence[Col
             or codes
         )
     return codes
+
+
+def _codes_for(codes: Column, key: Column) -> bool:
+    """Whether a column goes row for row with another, as V10 and V15 do with the ages 10-14 and 15-19."""
+    pairs = pl.DataFrame([codes.cells, key.cells]).n_unique()
+    return 3 < pairs == codes.cells.n_unique() == key.cells.n_unique() < len(key.cells)
 
 
 def _age_width(names: Mapping[Column, str | None]) -> dict[Column, str]:
@@ -236,7 +243,8 @@ def find_keys(
                 table, field, column, [each for each in strangers if each not in keys.values()]
             )
     for field in (field for field in _LEAST_LEGIBLE if field not in taken):
-        if found := _by_content(table, field, [each for each in strangers if each not in keys.values()]):
+        found = _by_content(table, field, [each for each in strangers if each not in keys.values()])
+        if found and not (field == "cause" and any(_codes_for(found, key) for key in keys.values())):
             keys[field] = guessed[field] = found
     for field, column in guessed.items():
         message = (
