@@ -45,6 +45,7 @@ DOUBTED = [
     ("odd-label", "region,2019,2020 / North,5,6 / Males,2,3 / Females,3,3", DEATHS),
     ("odd-label", "region,2019,2020 / North,5,6 / Births by city / City,2019,2020 / Aton,3,3", DEATHS),
     ("odd-label", f"age,deaths / {GROUPS}", {"set": HERE}),
+    ("odd-label", "place,2076,2077 / NPL,500,600", DEATHS),
     ("overlapping-periods", "period,population / 2010-2015,5 / 2015-2020,6", FRANCE),
     ("age-gaps", "age,deaths / 3,1 / 18,2 / 41,3 / 77,4", {"set": HERE}),
     ("running-totals", f"date,deaths / {RISING}", FRANCE),

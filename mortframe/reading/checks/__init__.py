@@ -33,6 +33,7 @@ _CHECKS: tuple[Callable[[Part], Iterator[Doubt]], ...] = (
     period_checks.mixed_periods,
     period_checks.shared_years,
     period_checks.years_as_months,
+    period_checks.years_to_come,
     period_checks.quarters_as_months,
     period_checks.over_new_year,
     age_checks.age_gaps,

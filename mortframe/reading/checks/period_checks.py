@@ -1,7 +1,7 @@
 """Periods that are unlike their neighbours, or that do not fit together."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import pairwise
 
 import polars as pl
@@ -98,6 +98,16 @@ def years_as_months(part: Part) -> Iterator[Doubt]:
     ):
         problem = "was read as one month, but stands for a year. If the year ends then, add --year-ends MONTH"
         yield about(part, "year", part.typed["period_start"] == min(spans)[0], problem, key="year-ends", check=ODD)
+
+
+def years_to_come(part: Part) -> Iterator[Doubt]:
+    """Deaths of the future are a projection, or their years are of another calendar, as Nepal's 2076 is 2019."""
+    if part.typed is None or part.cells is None or part.measures != ["deaths"] or part.pages[0].tidy:
+        return
+    future = (part.typed["period_start"].dt.year() > date.today().year + 1) & (part.typed["deaths"] > 0)
+    if future.any() and (columns := key_columns(part.cells, TIME_FIELDS)):
+        problem = "lies in the future, so it may be projected or of another calendar. Use --skip, or --recode the years"
+        yield about(part, columns[0], future.fill_null(False), problem, key="recode", check=ODD)
 
 
 def quarters_as_months(part: Part) -> Iterator[Doubt]:
