@@ -199,10 +199,10 @@ class Periods:
         """The same days, in as few spans as hold them."""
         if not len(self):
             return self
-        ordered = self.unique()[0]
-        reach = np.maximum.accumulate(ordered.end)
-        opens = np.concatenate([[True], ordered.start[1:] > reach[:-1]])
-        return Periods(ordered.start[opens], reach[np.roll(opens, -1)])
+        order = np.argsort(self.start.view(np.int64), kind="stable")
+        start, reach = self.start[order], np.maximum.accumulate(self.end[order])
+        gaps = start[1:] > reach[:-1]
+        return Periods(start[np.append(True, gaps)], reach[np.append(gaps, True)])
 
     def summary(self, most: int = 3) -> str:
         """The days covered, in a few words."""
