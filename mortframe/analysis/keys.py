@@ -36,6 +36,8 @@ class Split:
     shown: tuple[str, ...] = (EVERYONE,)
     partial: bool = False
     """Whether the finest subgroups may not be everyone, so that the population of any others is left out."""
+    shared_out: tuple[str, ...] = ()
+    """The unknown subgroups whose deaths go to the finest ones."""
 
     @property
     def labels(self) -> list[str]:

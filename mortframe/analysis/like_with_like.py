@@ -13,8 +13,8 @@ from mortframe.model.table_columns import LifeTable
 
 _SAME_TABLE, _SAME_POPULATION = 1e-6, 0.25  # years of life expectancy
 _UNLIKE = Note(
-    "The baseline's stored life table disagrees with its counts, so expected and observed life expectancy are both "
-    "computed from counts",
+    "The baseline's life table disagrees with the deaths that it expects, so expected and observed life expectancy "
+    "are both computed from counts",
     code="like-with-like",
 )
 

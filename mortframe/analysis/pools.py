@@ -1,8 +1,9 @@
 """Places taken together. Each member keeps its own baseline and remaining life."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import product
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from mortframe.model.ages import OPEN, Ages, age_label
 from mortframe.model.arrays import Floats, Ints, ratio
 from mortframe.model.errors import MortframeError, listing
 from mortframe.model.indicator import Indicator
-from mortframe.model.notes import warning
+from mortframe.model.notes import Note, warning
 from mortframe.model.periods import Periods
 from mortframe.model.subgroups import EVERYONE
 from mortframe.model.table_columns import LifeTable
@@ -160,6 +161,11 @@ class PoolEvaluation:
             f"The pool {name} has no result for periods that one of its members lacks",
             f"Name only the members that have the period: --pool {name}=PLACE,PLACE.",
         )
+        undivided = warning("pool-member-missing", f"The pool {name} has no result for subgroups that a member lacks")
+        for evaluation, places, _ in self._parts:
+            for place, label in product(places, self.remarks.keys.subgroups):
+                if (place, label) not in evaluation.outcome().keys.index:
+                    notes.record(undivided, place, label)
         some = set().union(*self._computed.values())
         for place, targets in self._computed.items():
             if place not in self.members:
@@ -252,6 +258,19 @@ class PoolEvaluation:
     def _one_grid(self) -> bool:
         return all(evaluation.outcome().ages == self._ages for evaluation, _, _ in self._parts)
 
+    def _note_unsummed(self, added: Collection[Hashable]) -> None:
+        """Name the members' measures that have no sum, where the pooled counts cannot stand in for it."""
+        for each in self._found[self._parts[0][0]]:
+            if (
+                each.adds_up
+                and each.shape == VALUE
+                and (each.identity, 0) not in added
+                and np.isfinite(each.value).any()
+            ):
+                message = f"{each.measure.name} is absent for a pool whose members have different age groups"
+                remedy = "Give them the same groups with --age-groups or --ungroup."
+                self.remarks.add_to(self.pool.name, Note(message, code="pool-age-groups", remedy=remedy))
+
     def _combined(self, whole: Outcome, total: _Sum, remarks: Remarks | None = None) -> list[Quantity]:
         """What adds up is the members' sum, and the rest comes from the pooled counts."""
         added, found = set(total), totals(self.call, whole, self.evaluations[0].unaddable[self.call.item.name])
@@ -259,6 +278,8 @@ class PoolEvaluation:
             unused = (found[0].identity, 0) in added and np.isnan(found[0].parts[0]).all()
             heard = whole.comparison(remarks)
             measured(self.call, replace(heard, note=whole.comparison().note) if unused else heard, whole.shape)
+            if unused:
+                self._note_unsummed(added)
         return [
             replace(each, parts=[total[each.identity, index] for index in range(len(each.parts))])
             if (each.identity, 0) in added

@@ -17,7 +17,7 @@ from mortframe.analysis.like_with_like import expected_table
 from mortframe.analysis.outcome import ByCause, Lazy, LazyTables, Tally, hazard_ratio
 from mortframe.analysis.timeline import Grouping, Timeline
 from mortframe.engine.chiang import calibrated, scale
-from mortframe.model.arrays import Floats, known, ratio
+from mortframe.model.arrays import Floats, known, positive, ratio
 from mortframe.model.baseline import Baseline, Expectation
 from mortframe.model.causes import ALL, EXCESS
 from mortframe.model.notes import Note
@@ -88,6 +88,13 @@ class Shock(ABC):
     @abstractmethod
     def drawn(self, tally: Tally, factors: Floats | float, poisson: Poisson) -> Tally:
         """Counts (age, sex, 1) as they might have fallen out. `factors` are the baseline's errors."""
+
+    def _drawn_expected(self, expected: Floats, factors: Floats | float, shock: Floats, drawn: Floats) -> Floats:
+        """A population that is compared with itself has no gap, whatever chance does. No deaths do not show that."""
+        if not self.baseline.item.compares:
+            return expected * factors
+        itself = (positive(np.abs(shock)) == 0).all(axis=0) & np.nan_to_num(expected).any()
+        return np.where(itself, drawn, expected * factors)
 
     def _counts(self, deaths: Floats, expected: Floats, shock: Floats, exposure: Floats) -> Tally:
         return Tally(deaths, expected, shock, exposure, exposure / self.data.panel.calendar.years(self.timeline.pieces))
@@ -193,9 +200,8 @@ class Excess(Shock):
         return self._counts(deaths, expected, deaths - expected, exposure)
 
     def drawn(self, tally: Tally, factors: Floats | float, poisson: Poisson) -> Tally:
-        deaths, expected = poisson(tally.deaths, tally.expected), tally.expected * factors
-        if self.baseline.item.compares:  # a population that is compared with itself has no gap, whatever chance does
-            expected = np.where((tally.shock == 0).all(axis=0), deaths, expected)
+        deaths = poisson(tally.deaths, tally.expected)
+        expected = self._drawn_expected(tally.expected, factors, tally.shock, deaths)
         return replace(tally, deaths=deaths, expected=expected, shock=deaths - expected)
 
     def pooled_tables(self, tally: Tally, build: Build) -> tuple[Lazy, Lazy]:
@@ -266,7 +272,8 @@ class CauseBeyondExpected(Shock):
     def drawn(self, tally: Tally, factors: Floats | float, poisson: Poisson) -> Tally:
         assert tally.cause_expected is not None
         counted = tally.shock + tally.cause_expected
-        cause, usual = poisson(counted, tally.cause_expected), tally.cause_expected * factors
+        cause = poisson(counted, tally.cause_expected)
+        usual = self._drawn_expected(tally.cause_expected, factors, tally.shock, cause)
         others = poisson(tally.deaths - counted, np.zeros(counted.shape))
         return replace(tally, deaths=others + cause, expected=others + usual, shock=cause - usual, cause_expected=usual)
 

@@ -4,6 +4,6 @@ from mortframe.engine.chiang import scale
 from mortframe.engine.decomposition import arriaga, e_dagger, sensitivity
 from mortframe.engine.grids import regrid
 from mortframe.engine.remaining import Survivors
-from mortframe.model.arrays import known, ratio
+from mortframe.model.arrays import known, positive, ratio
 
-__all__ = ["Survivors", "arriaga", "e_dagger", "known", "ratio", "regrid", "scale", "sensitivity"]
+__all__ = ["Survivors", "arriaga", "e_dagger", "known", "positive", "ratio", "regrid", "scale", "sensitivity"]

@@ -8,6 +8,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
+_ROUNDING = 1e-7  # a world's deaths less as many leave a tenth of this
+
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Floats:
     """The quotient, with `empty` where the denominator is zero. What is not known stays so."""
@@ -17,6 +19,11 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -
     if (zero := bottom == 0).any():
         np.copyto(quotient, empty, where=zero if np.isnan(empty) else zero & ~np.isnan(top))
     return quotient
+
+
+def positive(counts: Floats) -> Floats:
+    """Counts with zero in the place of those that are negative, or are what rounding left of a sum that cancels."""
+    return np.where(counts < _ROUNDING, 0, counts)
 
 
 def known(values: Floats) -> Bools:

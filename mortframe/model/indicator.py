@@ -4,9 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
-from mortframe.model.arrays import Floats, ratio
+from mortframe.model.arrays import Floats, positive, ratio
 from mortframe.model.option import Option
 
 
@@ -41,7 +39,7 @@ class Measure:
             return self.numerator
         if self.formula:
             return self.formula(self.numerator, self.denominator)
-        return ratio(self.numerator, np.maximum(self.denominator, 0))
+        return ratio(self.numerator, positive(self.denominator))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mortframe import Comparison, Floats, Option
-from mortframe.engine import ratio
+from mortframe.engine import positive, ratio
 
 SHOCK_AND_TABLES = ("shock", "tables")
 _LONGEST_LIFE = 100
@@ -38,7 +38,7 @@ def warn_of_seasons(c: Comparison, what: str, years: Floats) -> None:
 
 def check_denominator(c: Comparison, measure: str, years: Floats) -> None:
     """Say where years lost per death of the shock are absent, or rest on a number that is too near zero."""
-    shock = c.shock_deaths.sum(axis=0)
+    shock = positive(c.shock_deaths.sum(axis=0))
     usual = c.expected_deaths if c.cause == "excess" else c.cause_expected
     c.note(f"{measure} is absent where the number of excess or cause-specific deaths is not positive", shock <= 0)
     if usual is not None:

@@ -29,6 +29,7 @@ def _fill(left: Floats, tables: BySex, c: Comparison, age: Floats, columns: NDAr
         elif sex == "total" and (own := columns & (c.sex == sex)).any():
             left[:, own] = np.mean([np.interp(age[:, own], *each, left=np.nan) for each in tables.values()], axis=0)
             unsexed = np.tile(np.isnan(c.shock_deaths[:, c.sex == "female"]).all(axis=0), 3)
+            unsexed &= np.isfinite(c.shock_deaths.sum(axis=0))
             c.note("The deaths are not by sex, so the standard is the mean of women's and men's", own & unsexed)
 
 

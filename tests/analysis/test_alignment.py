@@ -90,7 +90,7 @@ def test_a_neighbouring_years_table_is_never_borrowed(warehouse):
     result = warehouse.compute("pll", "life-expectancy", period=2020)
     assert value(result, "remaining_life", "male") < before - 5
     assert value(result, "e0_change", "male") == approx(0, abs=1e-9)
-    assert said(result, "disagrees with its counts")
+    assert said(result, "disagrees with the deaths that it expects")
 
 
 def test_population_is_interpolated_and_then_held_for_three_years(warehouse):

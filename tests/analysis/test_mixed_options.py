@@ -194,3 +194,42 @@ def test_a_place_whose_ages_do_not_suit_the_request_is_named(world):
     world.load(young, name="own")
     with pytest.raises(MortframeError, match=r"same range of ages: .*NLD has 0-74"):
         world.compute("excess", cause="all", period=2020, pool="Both=BEL,NLD")
+
+
+@pytest.mark.parametrize("factor", [1.1, 1.23, 1.37])
+def test_what_rounding_leaves_of_no_excess_is_no_denominator(world, factor):
+    world.load(inv.deaths({2020: factor}, FIVES, "NLD", 3e6), inv.population([2020], FIVES, "NLD", 3e6), name="own")
+    result = world.compute("mul", "ayll", period=2020, place="NLD", pool="Both=BEL,NLD", against="Both")
+    assert value(result, "mul", place="Both") == approx(0, abs=0.01)
+    assert {"payll", "ayll"}.isdisjoint(result.frame.filter(place="Both")["measure"])
+    assert "weak-denominator" not in codes(result)
+
+
+def test_a_benchmark_has_no_gap_to_itself_in_any_draw_of_a_cause(world):
+    result = world.compute("excess", period=2020, place="BEL", cause="stroke", against="BEL", intervals=True, draws=100)
+    assert [value(result, "excess_deaths", column=limit) for limit in ("lower", "upper")] == approx([0, 0], abs=1e-6)
+
+
+def test_a_reference_too_short_for_a_whole_year_is_not_blamed_on_a_life_table(warehouse):
+    months = {f"{year}-07": 1 / 12 for year in range(2015, 2021)}
+    rows = inv.deaths(months, inv.BROAD).rename({"year": "period"})
+    warehouse.load(rows, inv.population(range(2015, 2021), inv.BROAD), name="own")
+    with pytest.raises(MortframeError, match="needs a whole year's expected deaths") as refusal:
+        warehouse.compute("yll", period="2020-07", baseline="trend", reference=",".join(list(months)[:-1]))
+    assert "no life table" not in str(refusal.value)
+
+
+def test_a_pool_says_why_it_has_no_standardised_rate_on_its_members_own_standards(world):
+    world.load(inv.deaths({2020: 1}, place="NLD"), inv.population([2020], place="NLD"), name="own")
+    world.load(*(inv.life_tables({2020: 0.8}, place) for place in ("BEL", "NLD")), name="best")
+    options = {"cause": "all", "period": 2020, "place": ["BEL", "NLD"], "pool": "Both", "option": {"standard": "best"}}
+    assert said(world.compute("yll", **options), "yll_standardised is absent for a pool")
+    result = world.compute("yll", age_groups=list(FIVES), **options)
+    assert value(result, "yll_standardised", place="Both") == approx(value(result, "yll_standardised", place="BEL"))
+    assert not said(result, "is absent")
+
+
+def test_deaths_that_are_not_stored_are_not_said_to_lack_sexes(world):
+    world.load(inv.life_tables({2020: 0.8}, "JPN"), name="best")
+    result = world.compute("yll", cause="all", period=2020, place=["BEL", "JPN"], option={"standard": "best"})
+    assert not said(result, "not by sex")

@@ -108,3 +108,35 @@ def test_the_report_shows_subgroups_side_by_side(exact, folder):
     (rows,) = bars["datasets"].values() if "datasets" in bars else [bars["vconcat"][0]["data"]["values"]]
     drawn = sum(row["value"] * (row["end"] - row["start"]) for row in rows)
     assert drawn == approx(value(result, "lives", subgroup="education=high"), rel=0.01)
+
+
+def test_deaths_of_unknown_subgroup_do_not_hide_that_a_subgroup_lacks_a_year(warehouse):
+    deaths = by_race("deaths", {"A": 30, "B": 10, "unknown": 4}, (2018, 2019))
+    load_text(warehouse, deaths + " 2020,A,33 2020,unknown,4", **RACE)
+    load_text(warehouse, by_race("population", {"A": 3000, "B": 1000}, (2018, 2019, 2020)), **RACE)
+    result = warehouse.compute("excess", split="race")
+    assert "all" not in deaths_of(result)
+    assert value(result, "deaths", period="2019", subgroup="all") == approx(44)
+    assert value(result, "deaths", period="2019", subgroup="race=B") == approx(11)
+
+
+@pytest.mark.parametrize(("total", "warned"), [({}, True), ({"total": 5000}, False)])
+def test_a_subgroup_with_deaths_and_no_population_does_not_raise_the_rate_of_all_in_silence(warehouse, total, warned):
+    load_text(warehouse, by_race("deaths", {"A": 30, "B": 10, "C": 10, "total": 50}), **RACE)
+    load_text(warehouse, by_race("population", {"A": 3003, "B": 997} | total), **RACE)
+    result = warehouse.compute("excess", period=2020)
+    assert ("subgroup-without-population" in codes(result)) == warned
+    assert (value(result, "death_rate") == approx(1000)) != warned
+
+
+def test_a_pool_names_the_member_that_lacks_a_subgroup(warehouse):
+    load_text(warehouse, by_race("deaths", {"A": 30, "B": 10, "C": 5}), **RACE)
+    load_text(warehouse, by_race("deaths", {"A": 30, "B": 10}), subgroup={"race": "race"}, set={"place": "CAN"})
+    result = warehouse.compute("excess", period=2020, split="race", pool="Both")
+    assert said(result, "Both has no result for subgroups that a member lacks: CAN (race=C)")
+
+
+@pytest.mark.parametrize(("against", "noted"), [("sex=female", True), ("education=high", False)])
+def test_subgroups_are_said_to_share_a_benchmark_that_could_have_been_split_too(exact, against, noted):
+    result = exact.compute("excess", period=2019, place="NLD", split="education", against=against)
+    assert said(result, "Every subgroup is compared with the whole of") == noted

@@ -10,9 +10,11 @@ from mortframe.analysis.align.time import Counts
 from mortframe.analysis.call import Call
 from mortframe.analysis.combine import TOTAL, complete
 from mortframe.analysis.evaluation import Evaluation
+from mortframe.analysis.forecast import forecast
 from mortframe.analysis.measures import measured
 from mortframe.analysis.outcome import Outcome
 from mortframe.analysis.panel import Panel
+from mortframe.analysis.shocks import Excess
 from mortframe.model.ages import Ages
 from mortframe.model.arrays import Bools, Floats, any_along, known
 from mortframe.model.indicator import Indicator
@@ -98,6 +100,11 @@ def _of_tables(evaluation: Evaluation, indicator: Indicator) -> Iterator[_Reason
         if grids.people is None:
             remedy = "Load either, or give `yll` a table with --option standard=gbd-2019."
             yield _Reason("table", "there is no life table, and no population to build one", remedy, tableless)
+        if isinstance(shock, Excess) and not shock.expectation.table:
+            years, index = Periods.years(shock.timeline.pieces.year).unique()
+            unforeseen = ~known(forecast(shock.baseline, replace(shock.evidence), years).deaths)[..., index]
+            because = "remaining life needs a whole year's expected deaths, and the reference is too short to give them"
+            yield _Reason("baseline", because, "Give more whole years as --reference.", tableless & unforeseen)
         because = "no life table is stored for the whole year, and none can be built from that year's counts"
         yield _Reason(
             "table", because, "Load a life table or the rest of the year, or try wider --age-groups.", tableless

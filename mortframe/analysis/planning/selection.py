@@ -183,6 +183,9 @@ def select(store: Store, request: Request, method: Method, lookup: Lookup, notes
     choices, stored = {place: chooser.choose(place) for place in every}, StoredSubgroups.of(subgroups)
     splits = {place: stored.split(place, choices[place], request.split) for place in every}
     stored.check(request.split, splits, choices, notes)
+    if against and set(request.split) - set(subgroup_values(against.subgroup)):
+        message = f"Every subgroup is compared with the whole of {request.against}, not with the same subgroup of it"
+        notes.add(message, code="one-benchmark")
     if method.shock.learns:
         _warn_of_mixed_methods({place: choices[place] for place in computed}, notes)
     return Selection(

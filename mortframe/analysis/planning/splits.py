@@ -50,14 +50,20 @@ class StoredSubgroups:
         finest = {role: set(map(shared.finest_of, labels)) for role, (labels, _) in stored.items()}
         people = finest.pop(PEOPLE, None)
         died = set().union(*finest.values())
+        shared_out = sorted(filter(is_unknown, died - people)) if people is not None and people <= died else []
+        died -= set(shared_out)
         partial = any(stored[role][1] for role in finest) and died <= (people or died)
-        if people is not None and people <= died:
-            died = {label for label in died if label in people or not is_unknown(label)}
         parts = sorted(died if partial or people is None else died | people)
         own = [name for name in asked if name in shared.dimensions]
         levels = (names for size in range(1, len(own) + 1) for names in combinations(own, size))
         shown = (projected(label, names) for names in levels for label in parts)
-        return replace(shared, finest=tuple(parts), shown=tuple(dict.fromkeys((EVERYONE, *shown))), partial=partial)
+        return replace(
+            shared,
+            finest=tuple(parts),
+            shown=tuple(dict.fromkeys((EVERYONE, *shown))),
+            partial=partial,
+            shared_out=tuple(shared_out),
+        )
 
     def check(
         self, asked: Sequence[str], splits: Mapping[str, Split], choices: Mapping[str, Choice], notes: Notes
@@ -82,9 +88,26 @@ class StoredSubgroups:
                     place=place,
                     detail=listing(sorted(set(partial)), 6),
                 )
+            if bare := _without_population(splits[place], *stored.get(PEOPLE, ([], False))):
+                notes.warn(
+                    "subgroup-without-population",
+                    "Some subgroups have deaths but no population, so the death rates of the wider groups that hold "
+                    "them may be too high",
+                    remedy="Load their population, or use --recode to give deaths and population the same subgroups.",
+                    place=place,
+                    detail=listing(bare, 6),
+                )
             if dimensions := splits[place].dimensions:
                 message = f"Results for the whole population are sums of the results by {' and '.join(dimensions)}"
                 notes.add(message, place=place, code="sum-of-subgroups")
+
+
+def _without_population(split: Split, people: Sequence[str], no_total: bool) -> list[str]:
+    """The known subgroups that a sum of the population may lack. With one dimension, a stored total holds them."""
+    if not (people and (no_total or len(split.dimensions) > 1)):
+        return []
+    stored = set(map(split.finest_of, people))
+    return [label for label in split.finest if label not in stored and not is_unknown(label)]
 
 
 def _not_shared(name: str, in_use: Mapping[str, Mapping[str, tuple[list[str], bool]]]) -> MortframeError:

@@ -43,7 +43,7 @@ class Folding:
         for index, (place, stored) in enumerate(self.series):
             split = self.keys.splits[place]
             label = split.finest_of(stored)
-            if not split.partial or label in (EVERYONE, *split.finest):
+            if not split.partial or label in (EVERYONE, *split.finest, *split.shared_out):
                 found[place].append((index, label))
         return found
 
