@@ -36,8 +36,8 @@ class Split:
     shown: tuple[str, ...] = (EVERYONE,)
     partial: bool = False
     """Whether the finest subgroups may not be everyone, so that the population of any others is left out."""
-    shared_out: tuple[str, ...] = ()
-    """The unknown subgroups whose deaths go to the finest ones."""
+    needed: tuple[str, ...] = ()
+    """If the deaths came with no total, the known subgroups of all inputs. A sum that lacks one is not known."""
 
     @property
     def labels(self) -> list[str]:

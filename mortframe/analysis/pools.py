@@ -260,13 +260,9 @@ class PoolEvaluation:
 
     def _note_unsummed(self, added: Collection[Hashable]) -> None:
         """Name the members' measures that have no sum, where the pooled counts cannot stand in for it."""
-        for each in self._found[self._parts[0][0]]:
-            if (
-                each.adds_up
-                and each.shape == VALUE
-                and (each.identity, 0) not in added
-                and np.isfinite(each.value).any()
-            ):
+        values = (each for each in self._found[self._parts[0][0]] if each.adds_up and each.shape == VALUE)
+        for each in values:
+            if (each.identity, 0) not in added and np.isfinite(each.value).any():
                 message = f"{each.measure.name} is absent for a pool whose members have different age groups"
                 remedy = "Give them the same groups with --age-groups or --ungroup."
                 self.remarks.add_to(self.pool.name, Note(message, code="pool-age-groups", remedy=remedy))

@@ -13,7 +13,7 @@ class Measure:
     """A named result. Shape (column,) goes to `results`, and (age, column) to `results_by_age`.
 
     The core adds the numerators and the denominators over sexes, years, subgroups and pooled places before it divides,
-    so a total is a ratio of sums. A ratio is absent unless its denominator is positive.
+    so a total is a ratio of sums. A ratio is absent unless its denominator is positive beyond rounding (1e-7).
     """
 
     name: str

@@ -120,6 +120,15 @@ def test_deaths_of_unknown_subgroup_do_not_hide_that_a_subgroup_lacks_a_year(war
     assert value(result, "deaths", period="2019", subgroup="race=B") == approx(11)
 
 
+@pytest.mark.parametrize("left", ["2020,A,33 2020,B,9", "2020,A,33 2020,C,9"])
+def test_a_subgroup_with_no_population_does_not_hide_that_one_lacks_a_year(warehouse, left):
+    load_text(warehouse, by_race("deaths", {"A": 30, "B": 10, "C": 10}, (2018, 2019)) + " " + left, **RACE)
+    load_text(warehouse, by_race("population", {"A": 3003, "B": 997, "total": 5000}, (2018, 2019, 2020)), **RACE)
+    result = warehouse.compute("excess")
+    assert not deaths_of(result)
+    assert value(result, "death_rate", period="2019") == approx(1000)
+
+
 @pytest.mark.parametrize(("total", "warned"), [({}, True), ({"total": 5000}, False)])
 def test_a_subgroup_with_deaths_and_no_population_does_not_raise_the_rate_of_all_in_silence(warehouse, total, warned):
     load_text(warehouse, by_race("deaths", {"A": 30, "B": 10, "C": 10, "total": 50}), **RACE)

@@ -50,9 +50,11 @@ class StoredSubgroups:
         finest = {role: set(map(shared.finest_of, labels)) for role, (labels, _) in stored.items()}
         people = finest.pop(PEOPLE, None)
         died = set().union(*finest.values())
-        shared_out = sorted(filter(is_unknown, died - people)) if people is not None and people <= died else []
-        died -= set(shared_out)
-        partial = any(stored[role][1] for role in finest) and died <= (people or died)
+        no_total = any(stored[role][1] for role in finest)
+        partial = no_total and died <= (people or died)
+        needed = sorted(label for label in died & (people or died) if no_total and not is_unknown(label))
+        if people is not None and people <= died:
+            died = {label for label in died if label in people or not is_unknown(label)}
         parts = sorted(died if partial or people is None else died | people)
         own = [name for name in asked if name in shared.dimensions]
         levels = (names for size in range(1, len(own) + 1) for names in combinations(own, size))
@@ -62,7 +64,7 @@ class StoredSubgroups:
             finest=tuple(parts),
             shown=tuple(dict.fromkeys((EVERYONE, *shown))),
             partial=partial,
-            shared_out=tuple(shared_out),
+            needed=tuple(needed),
         )
 
     def check(

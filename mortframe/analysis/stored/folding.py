@@ -43,7 +43,7 @@ class Folding:
         for index, (place, stored) in enumerate(self.series):
             split = self.keys.splits[place]
             label = split.finest_of(stored)
-            if not split.partial or label in (EVERYONE, *split.finest, *split.shared_out):
+            if not split.partial or label in (EVERYONE, *split.finest):
                 found[place].append((index, label))
         return found
 
@@ -102,10 +102,12 @@ class Folding:
             found[:TOTAL] |= records & by_sex
             found[TOTAL] |= records & ~by_sex
         for (place, label), key in self.keys.index.items():
-            split, parts = self.keys.splits[place], list(self.keys.sums.parts[key])
+            needed, parts = self.keys.splits[place].needed, self.keys.sums.parts[key]
             if is_unknown(label) and (siblings := self._siblings(place, label)):  # no remainder is a remainder of none
                 found[..., key, :] |= found[..., siblings, :].any(axis=KEY)
-            elif split.partial and len(parts) > 1:  # with no total, an absent subgroup is missing
-                stored = any_along(found[..., parts, :])
+            elif needed and len(parts) > 1:  # with no total, an absent subgroup is missing
+                known = (at for at in parts if not is_unknown(self.keys.subgroups[at]))
+                own = [at for at in known if self.keys.subgroups[at] in needed or self._sums.parts[at]]
+                stored = any_along(found[..., own, :])
                 found[..., key, :] &= stored.all(axis=KEY) | ~stored.any(axis=KEY)
         return found
