@@ -4,9 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
-from mortframe.model.arrays import Floats, ratio
+from mortframe.model.arrays import Floats, positive, ratio
 from mortframe.model.option import Option
 
 
@@ -15,7 +13,7 @@ class Measure:
     """A named result. Shape (column,) goes to `results`, and (age, column) to `results_by_age`.
 
     The core adds the numerators and the denominators over sexes, years, subgroups and pooled places before it divides,
-    so a total is a ratio of sums. A ratio is absent unless its denominator is positive.
+    so a total is a ratio of sums. A ratio is absent unless its denominator is positive beyond rounding (1e-7).
     """
 
     name: str
@@ -41,7 +39,7 @@ class Measure:
             return self.numerator
         if self.formula:
             return self.formula(self.numerator, self.denominator)
-        return ratio(self.numerator, np.maximum(self.denominator, 0))
+        return ratio(self.numerator, positive(self.denominator))
 
 
 @dataclass(frozen=True)
