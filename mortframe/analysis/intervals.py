@@ -164,7 +164,7 @@ def with_intervals(
     _keep_freed_memory()
     rounds = drawing.rounds()
     steps = ((place, targets, each) for place, targets in passes for each in rounds)
-    if second_thread:
+    if second_thread and len(rounds) == 1:  # a second round of very many draws would take too much memory
         drawn = map_in_background(lambda step: subject.draws(*step), steps)
     else:
         drawn = (subject.draws(*step) for step in steps)

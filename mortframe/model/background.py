@@ -21,7 +21,8 @@ def map_in_background(step: Callable[[_Item], _Made], items: Iterable[_Item]) ->
             for item in items:
                 done = [pending.result()] if pending else []
                 pending = thread.submit(copy_context().run, step, item)
-                yield from done
+                while done:
+                    yield done.pop()  # so that it is freed as soon as the caller is through with it
         except Exception:
             if pending:
                 pending.result()
