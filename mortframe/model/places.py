@@ -286,7 +286,7 @@ def clean_name(label: str) -> str:
 def absent_subdivisions(places: Sequence[str], country: str) -> list[str] | None:
     """The few subdivisions that places lack to be all of a country. None if nothing shows that they are nearly all.
 
-    A place that kept its own name is taken for one of the absent, spelt in another way.
+    A place that kept its own name may be one of the absent, spelt in another way, or may be a town.
     """
     abroad = {*_spellings()["territories"], *_spellings()["outlying"]}
     parts = [part for part in _parts(country) if part.code not in abroad]
@@ -295,7 +295,7 @@ def absent_subdivisions(places: Sequence[str], country: str) -> list[str] | None
         level = {part.code for part in parts if bool(part.parent_code) == nested}
         absent = sorted(level - set(places))
         if level and len(absent) <= 0.4 * len(level) and len(absent) - unmatched <= 0.1 * len(level):
-            return absent if len(absent) > unmatched else []
+            return absent
     return None
 
 

@@ -46,7 +46,8 @@ DUTCH = [f"NL-{code}" for code in ("DR", "FL", "FR", "GE", "GR", "LI", "NB", "NH
     ("places", "options", "country", "said"),
     [
         (DUTCH, {}, 60, None),
-        ([*DUTCH[1:], "Landschap"], {}, 60, None),
+        ([*DUTCH[1:], "Landschap"], {}, 60, "lacks some of its subdivisions: NL-DR"),
+        ([*DUTCH[:10], "Assen", "Emmen"], {}, 60, "lacks some of its subdivisions: NL-ZE"),
         (DUTCH[1:], {}, 55, "lacks some of its subdivisions: NL-DR"),
         (DUTCH[:9], {}, None, "--recode 'place:Total=NLD'"),
         (["Assen", "Emmen", "Meppel"], {}, None, "--recode 'place:Total=NLD'"),
